@@ -1,0 +1,61 @@
+"""Linear algebra over functions of the section coordinates."""
+
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from directrix.derive.symbols import y, z
+
+
+def monomials(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """Split into {function of y and z: coefficient that holds neither}."""
+    terms: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(expression)):
+        coefficient, shape = term.as_independent(y, z, as_Add=False)
+        terms[shape] = terms.get(shape, 0) + coefficient
+    ordered = sorted(terms, key=sp.default_sort_key)
+    return {shape: terms[shape] for shape in ordered if sp.cancel(terms[shape]) != 0}
+
+
+def coefficients(forms: Iterable[sp.Expr], variables: Sequence[sp.Symbol]) -> sp.Matrix:
+    """One row for each linear form."""
+    rows = [[sp.diff(form, variable) for variable in variables] for form in forms]
+    return sp.Matrix(len(rows), len(variables), [a for row in rows for a in row])
+
+
+def pointwise(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """What must vanish for the expressions to vanish all over the section."""
+    return [form for whole in expressions for form in monomials(whole).values()]
+
+
+def echelon(matrix: sp.Matrix) -> tuple[sp.Matrix, tuple[int, ...]]:
+    """The nonzero rows of the reduced echelon form, and their pivot columns."""
+    if not matrix.rows:
+        return matrix, ()
+    reduced, pivots = DomainMatrix.from_Matrix(matrix).to_field().rref()
+    return reduced.to_Matrix()[: len(pivots), :], tuple(pivots)
+
+
+def particular_solution(
+    equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
+) -> sp.Matrix | None:
+    """A solution of linear equations with every free unknown at zero, if any."""
+    at_zero = dict.fromkeys(unknowns, sp.S.Zero)
+    right = sp.Matrix([-sp.S(equation).xreplace(at_zero) for equation in equations])
+    solution = sp.zeros(len(unknowns), 1)
+    if not equations:
+        return solution
+    rows, pivots = echelon(coefficients(equations, unknowns).row_join(right))
+    if len(unknowns) in pivots:
+        return None
+    for row, column in enumerate(pivots):
+        solution[column] = rows[row, -1]
+    return solution
+
+
+def combination(target: sp.Expr, basis: Sequence[sp.Expr]) -> sp.Matrix | None:
+    """Constant weights that make the target from the basis, earliest ones first."""
+    weights = [sp.Dummy() for _ in basis]
+    gap = sp.Add(*(w * member for w, member in zip(weights, basis))) - target
+    return particular_solution(pointwise([gap]), weights)

@@ -1,0 +1,93 @@
+"""The declaration of a theory: assumptions only, and nothing that can be derived."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import sympy as sp
+
+from directrix.derive.symbols import checked_name
+from directrix.errors import TheoryError
+
+LATERAL = ("yy", "zz", "yz")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A part of the section with a displacement field of its own.
+
+    The displacement is written in the section's y and z. The part's integrals are
+    taken about its own `centroid`.
+    """
+
+    displacement: Sequence[Any]
+    centroid: Sequence[Any] = (0, 0)
+
+
+@dataclass(frozen=True)
+class Theory:
+    """A kinematic hypothesis. docs/theories.md describes every argument."""
+
+    name: str
+    displacement: Sequence[Any] | Mapping[str, Part | Sequence[Any]]
+    constraints: Sequence[sp.Expr] = field(default=(), kw_only=True)
+    energy: Any = field(default=0, kw_only=True)
+    zero_stress: Sequence[str] = field(default=LATERAL, kw_only=True)
+    neglect: Sequence[sp.Expr] = field(default=(), kw_only=True)
+    hinged: Sequence[sp.Expr] = field(default=(), kw_only=True)
+    curvature: Literal["thin", "thick", "straight"] = field(
+        default="thin", kw_only=True
+    )
+    integrals: Mapping[str, sp.Expr] = field(default_factory=dict, kw_only=True)
+    vanishing: Sequence[sp.Expr] = field(default=(), kw_only=True)
+    shear_areas: bool | None = field(default=None, kw_only=True)
+    coupled: Sequence[sp.Expr] = field(default=(), kw_only=True)
+    doc: str = field(default="", kw_only=True)
+
+    def __post_init__(self) -> None:
+        checked_name(self.name, "theory name")
+        for key in ("constraints", "neglect", "hinged", "vanishing", "coupled"):
+            given = getattr(self, key)
+            many = isinstance(given, list | tuple)
+            object.__setattr__(self, key, tuple(given) if many else (given,))
+        for name in self.integrals:
+            checked_name(name, "integral")
+        if self.curvature not in ("thin", "thick", "straight"):
+            self._refuse(
+                f"curvature is {self.curvature!r}, not 'thin', 'thick' or 'straight'"
+            )
+        if not set(self.zero_stress) <= set(LATERAL):
+            self._refuse(f"zero_stress is {self.zero_stress!r}; choose among {LATERAL}")
+        if not self.parts:
+            self._refuse("the section has no part")
+        for name, part in self.parts.items():
+            if name:
+                checked_name(name, "part")
+            moves = part.displacement
+            if not isinstance(moves, list | tuple | sp.Matrix) or len(moves) != 3:
+                self._refuse("a displacement has three components, along x, y and z")
+            if len(part.centroid) != 2:
+                self._refuse(f"the centroid of part {name!r} must be (y, z)")
+
+    def _refuse(self, reason: str) -> None:
+        raise TheoryError(f"theory {self.name!r}: {reason}")
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The parts by name. A section in one piece has the one part ""."""
+        if not isinstance(self.displacement, Mapping):
+            return {"": Part(self.displacement)}
+        return {
+            name: part if isinstance(part, Part) else Part(part)
+            for name, part in self.displacement.items()
+        }
+
+    def changed(self, name: str, **assumptions: Any) -> "Theory":
+        """This theory under a new name, with some arguments replaced."""
+        assumptions.setdefault("doc", f"A variant of {self.name}.")
+        return replace(self, name=name, **assumptions)
+
+    def constrained(self, name: str, *strains: sp.Expr, **assumptions: Any) -> "Theory":
+        """This theory with more strains held at zero."""
+        held = (*self.constraints, *strains)
+        return self.changed(name, constraints=held, **assumptions)

@@ -1,0 +1,23 @@
+"""Beams, arches and frames: from a kinematic hypothesis to a generated solver.
+
+Models are built and solved here. Theories are stated in `directrix.derive`.
+"""
+
+from directrix.errors import (
+    InstabilityError,
+    MechanismError,
+    ModelError,
+    ModelWarning,
+    TheoryError,
+)
+from directrix.runtime.model.model import Model, load
+
+__all__ = [
+    "InstabilityError",
+    "MechanismError",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "TheoryError",
+    "load",
+]

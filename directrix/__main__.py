@@ -1,0 +1,3 @@
+from directrix.cli import main
+
+main()

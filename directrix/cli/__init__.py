@@ -1,0 +1,29 @@
+"""The command line. Exit 0 on success, 1 when a check fails, 2 on bad input."""
+
+import sys
+import warnings
+
+import typer
+
+from directrix.cli import generate, solve
+from directrix.errors import ModelError, TheoryError
+
+app = typer.Typer(
+    help="Beams, arches and frames: from a kinematic hypothesis to a solver.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+app.command()(solve.solve)
+app.command()(generate.generate)
+app.command()(generate.theories)
+
+
+def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    try:
+        app(prog_name="directrix")
+    except (ModelError, TheoryError, OSError) as error:
+        for line in str(error).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Models, assembly, analyses and results. Nothing here imports sympy."""

@@ -1,0 +1,1 @@
+"""Members in batches: from generated kernels to matrices and inner fields."""

@@ -1,0 +1,188 @@
+"""Members that are solved together, and how they meet the nodes."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from directrix.errors import MechanismError, ModelError
+from directrix.runtime.elements.element import Element
+from directrix.runtime.elements.exact import Exact
+from directrix.runtime.elements.loading import Loading
+from directrix.runtime.elements.piecewise import Piecewise, evaluate, lobatto, through
+from directrix.runtime.elements.polynomial import Polynomial
+from directrix.runtime.elements.releases import Releases
+from directrix.runtime.elements.ritz import Ritz, degrees_of
+from directrix.runtime.frame import Frame
+from directrix.runtime.geometry import carry, twice
+from directrix.runtime.properties import Properties
+from directrix.runtime.vocabulary import STANDARD, Array
+
+PREFIXES = {"straight": "", "arc": "arc_", "arc_y": "arc_y_"}
+
+
+class Connection:
+    """Local values at ENDS = `turn` @ the global unknowns `dofs`, for each member."""
+
+    def __init__(self, properties: Properties, members: Array) -> None:
+        self.frame, self.theory, self.members = (
+            properties.frame,
+            properties.theory,
+            members,
+        )
+        frame, nodal, width = self.frame, self.theory.nodal, self.frame.dofs.width
+        extras = [name for name in nodal if name not in STANDARD]
+        dofs = np.zeros((len(members), 2, width + len(extras)), dtype=np.int64)
+        dofs[:, :, :width] = frame.ends[members, :, None] * width + np.arange(width)
+        turn = np.zeros((len(members), 2, len(nodal), 2, dofs.shape[2]))
+        rows = np.array(
+            [STANDARD.index(name) for name in nodal if name in STANDARD], dtype=int
+        )
+        for end in range(2):
+            turn[:, end, : len(rows), end, :width] = self.motion(end)[
+                :, rows[:, None], frame.slots
+            ]
+        for k, name in enumerate(
+            extras
+        ):  # a released end has no unknown, and the sign 0
+            dofs[:, :, width + k] = np.maximum(frame.dofs.at_ends[name][members], 0)
+            turn[:, [0, 1], len(rows) + k, [0, 1], width + k] = frame.dofs.signs[name][
+                members
+            ]
+        self.dofs = dofs.reshape(len(members), -1)
+        self.turn = turn.reshape(len(members), 2 * len(nodal), -1)
+        released = np.zeros((len(frame.kinds), 2 * len(nodal)), dtype=bool)
+        for kind in np.unique(frame.kind_of[members]):
+            released[kind] = frame.released(kind)
+        self.released = released[frame.kind_of[members]]
+
+    def motion(self, end: int) -> Array:
+        """(members, 6, 6): the local motion of an end from that of its node."""
+        axes, offsets = self.frame.axes, self.frame.offsets[self.members, end]
+        motion = twice(axes.frames(self.members, end * axes.length[self.members]))
+        return motion @ carry(offsets) if offsets.any() else motion
+
+
+class Group:
+    """`stiffness` and `loads` are local, with the releases condensed out."""
+
+    def __init__(self, loading: Loading, element: Element) -> None:
+        self.loading, self.element, self.members = loading, element, loading.members
+        self.properties, self.theory = loading.properties, loading.theory
+        self.frame, self.connection = loading.frame, Connection(
+            self.properties, self.members
+        )
+        self.dofs, self.turn = self.connection.dofs, self.connection.turn
+        stiffness, loads = element.matrices()
+        if len(loading.outer):
+            loads = loads + loading.on_ends()
+        if not np.isfinite(stiffness.sum() + loads.sum()):
+            row = np.argmin(
+                np.isfinite(stiffness.sum(axis=(1, 2)) + loads.sum(axis=(1, 2)))
+            )
+            raise ModelError(
+                f"{self.frame.member_label(self.members[row])}: its stiffness or load overflows"
+            )
+        self.releases = Releases(
+            stiffness, loads, self.connection.released, self._refuse
+        )
+        self.stiffness, self.loads = self.releases.stiffness, self.releases.loads
+
+    @cached_property
+    def stretch(self) -> Array:
+        """(ENDS,): a unit lengthening, shared between both ends."""
+        return np.kron([-0.5, 0.5], np.array(self.theory.nodal) == "ux")
+
+    def ends(self, u: Array, gaps: Array | None) -> Array:
+        """(members, ENDS, columns), less the gaps that slack members leave open."""
+        ends = self.turn @ u[self.dofs]
+        return (
+            ends
+            if gaps is None
+            else ends - self.stretch[:, None] * gaps[self.members, None]
+        )
+
+    def fields(self, u: Array, factors: Array, gaps: Array | None = None) -> Piecewise:
+        """(pieces, columns, 2n, terms): the node line's fields, then internal forces."""
+        ends = self.releases.complete(self.ends(u, gaps), factors)
+        state = self.element.fields(ends, factors)
+        pieces, n = state.pieces, len(self.theory.fields)
+        if (
+            not self.theory.module.FOLLOWERS
+            and not self.properties.shifted(self.members).any()
+        ):
+            return state
+        if not self.properties.tapered(self.members).any():
+            change = self.properties.call("resultants", self.members[pieces.row])
+            state.terms[:, :, n:] = change[:, None] @ state.terms[:, :, n:]
+            return state
+        t = lobatto(state.terms.shape[-1])
+        row, s = pieces.points(t)
+        change = self.properties.call("resultants", self.members[row], s).reshape(
+            -1, len(t), n, n
+        )
+        values = evaluate(state.terms[:, :, n:, None], t)
+        state.terms[:, :, n:] = through(np.einsum("ptij,pcjt->pcit", change, values), t)
+        return state
+
+    def _refuse(self, row: int, value: int) -> None:
+        end, index = divmod(value, len(self.theory.nodal))
+        node = self.frame.nodes.names[self.frame.ends[self.members[row], end]]
+        field = self.theory.nodal[index]
+        raise MechanismError(
+            f"{self.frame.member_label(self.members[row])} is loose between its releases, "
+            f"at node {node!r} in local {field}, and is loaded that way: remove a release",
+            node,
+            field,
+        )
+
+
+def closed_forms(properties: Properties, members: Array) -> Array:
+    """For each member, the name of the closed form that holds for it, or ""."""
+    theory = properties.theory
+    found = np.full(len(members), "", dtype="U8")
+    plain = ~properties.varying(members) & ~properties.bed(members).any(axis=1)
+    if theory.hinged.any():
+        plain &= ~properties.shifted(members)
+    for name, form in theory.module.FORMS.items():
+        rows = np.flatnonzero(plain & (found == ""))
+        for argument in form["zero"] if len(rows) else ():
+            rows = rows[properties.value(argument, members[rows]) == 0]
+        found[rows] = name
+    return found
+
+
+def elements(frame: Frame) -> Iterator[tuple[Loading, Element]]:
+    """Split the members into batches, each with the quickest method that is right."""
+    methods = list(
+        dict.fromkeys((kind.element, kind.integration) for kind in frame.kinds)
+    )
+    method_of = frame.per_member(
+        lambda kind: methods.index((kind.element, kind.integration))
+    )
+    loaded = np.zeros(len(frame.members), dtype=bool)
+    loaded[frame.loads.on_members.member] = True
+    for theory, properties in frame.properties.items():
+        for method in np.unique(method_of[properties.members]):
+            members = properties.members[method_of[properties.members] == method]
+            element, integration = methods[method]
+            if element != "exact":
+                loading = Loading(properties, members)
+                yield loading, Ritz(
+                    loading, degrees_of(theory, element), integration == "reduced"
+                )
+                continue
+            forms = closed_forms(properties, members)
+            for name in ("", *theory.module.FORMS):
+                chosen = members[forms == name]
+                if name == "straight" and theory.module.FORMS[name]["polynomial"]:
+                    if len(chosen):
+                        loading = Loading(properties, chosen)
+                        yield loading, Polynomial(loading)
+                    continue
+                kind = loaded[chosen] if name else properties.varying(chosen)
+                for batch in filter(len, (chosen[kind], chosen[~kind])):
+                    loading = Loading(properties, batch)
+                    yield loading, Exact(
+                        loading, f"{PREFIXES[name]}stiffness" if name else None
+                    )

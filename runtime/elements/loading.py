@@ -1,0 +1,212 @@
+"""The loads on a group of members, as sources in y' = W y + source."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from directrix.errors import ModelError
+from directrix.runtime.elements.pieces import Pieces, spread
+from directrix.runtime.loads import ACTION, EXTRA, GRAVITY, HEATING, MemberLoads
+from directrix.runtime.properties import Properties
+from directrix.runtime.vocabulary import HEAT, STANDARD, Array, unknown
+
+ROUNDOFF = 1e-10
+
+
+class Loading:
+    """Sources are in the node line's fields. Point loads at the ends stand apart."""
+
+    def __init__(self, properties: Properties, members: Array) -> None:
+        self.properties, self.members = properties, members
+        self.frame, self.theory = properties.frame, properties.theory
+        self.n, self.cases = len(self.theory.fields), len(self.frame.loads.cases)
+        self.length = self.frame.axes.length[members]
+        loads = self.frame.loads.on_members
+        loads = loads[np.isin(loads.member, members)]
+        at_end = (loads.start == 0) | (
+            loads.start == self.frame.axes.length[loads.member]
+        )
+        self.distributed = loads[~loads.concentrated]
+        self.inner = loads[loads.concentrated & ~at_end]
+        self.outer = loads[loads.concentrated & at_end]
+
+    def rows(self, loads: MemberLoads) -> Array:
+        return np.searchsorted(self.members, loads.member)
+
+    def pieces(self) -> Pieces:
+        """The members, cut wherever a load starts or ends."""
+        both = (self.distributed, self.inner)
+        rows = np.concatenate([self.rows(loads) for loads in both for _ in range(2)])
+        cuts = np.concatenate([s for loads in both for s in (loads.start, loads.end)])
+        return Pieces(self.length, rows, cuts)
+
+    def on_ends(self) -> Array:
+        """(members, ENDS, cases): the point loads at the very ends."""
+        loads, hinged = self.outer, self.theory.hinged
+        out = np.zeros((2 * len(self.members), len(self.theory.nodal), self.cases))
+        forces = self.forces(loads, loads.start)
+        self._refuse(
+            loads, forces[:, hinged].any(axis=1), "takes no moment at its hinged end"
+        )
+        end = 2 * self.rows(loads) + (loads.start > 0)
+        add_to_cases(out, end, loads.case, forces[:, ~hinged])
+        return out.reshape(len(self.members), -1, self.cases)
+
+    def jumps(self, pieces: Pieces) -> Array:
+        """(pieces, n, cases): the point load at the start of each piece."""
+        loads, out = self.inner, np.zeros((len(pieces), self.n, self.cases))
+        piece = pieces.locate(self.rows(loads), loads.start)
+        add_to_cases(out, piece, loads.case, self.forces(loads, loads.start))
+        return out
+
+    def sources(self, pieces: Pieces, t: Array, heat: bool = True) -> Array:
+        """(pieces, points, 2n, cases) at the fractions t of each piece."""
+        loads, rows = self.distributed, self.rows(self.distributed)
+        out = np.zeros((len(pieces), len(t), 2 * self.n, self.cases))
+        first = pieces.locate(rows, loads.start)
+        load, k = spread(pieces.locate(rows, loads.end, before=True) - first + 1)
+        piece = first[load] + k
+        if len(piece):
+            values = self.source(
+                loads[np.repeat(load, len(t))], pieces.points(t, piece)[1], heat
+            )
+            add_to_cases(
+                out, piece, loads.case[load], values.reshape(len(piece), len(t), -1)
+            )
+        return out
+
+    def source(self, loads: MemberLoads, s: Array, heat: bool = True) -> Array:
+        """(loads, 2n): the source of each distributed load at its own distance s."""
+        out = np.zeros((len(loads), 2 * self.n))
+        out[:, self.n :] = -self.forces(loads, s)
+        warm = np.flatnonzero(loads.values[:, :, HEATING].any(axis=(1, 2)) & heat)
+        if len(warm):
+            out[warm] += self._heating(loads[warm], s[warm])
+        return out
+
+    def forces(self, loads: MemberLoads, s: Array) -> Array:
+        """(loads, n): the forces on the node line's fields."""
+        out = np.zeros((len(loads), self.n))
+        if not len(loads):
+            return out
+        values, frames = _interpolated(loads, s), self.frame.axes.frames(
+            loads.member, s
+        )
+        action = values[:, ACTION].reshape(-1, 2, 3)
+        if loads.projected.any():
+            tangent = frames[:, 0]
+            shadow = np.hypot(tangent[:, [1, 2, 0]], tangent[:, [2, 0, 1]])
+            action[loads.projected, 0] *= shadow[loads.projected]
+        action = np.where(
+            loads.local[:, None, None], action, action @ frames.swapaxes(1, 2)
+        )
+        sizes = np.repeat(np.abs(action).max(axis=2), 3, axis=1)
+        names = (*STANDARD, *self.frame.loads.extras)
+        given = np.hstack([action.reshape(-1, 6), values[:, EXTRA:]])
+        on_axis = given.copy()
+        on_axis[loads.placed, :3] = 0
+        for k, name in enumerate(names):
+            if name in self.theory.fields:
+                out[:, self.theory.fields.index(name)] = on_axis[:, k]
+            else:
+                lost = np.abs(given[:, k]) > (ROUNDOFF * sizes[:, k] if k < 6 else 0)
+                self._refuse(loads, lost, f"has no field {name} to carry it")
+        heavy = np.flatnonzero(loads.values[:, :, GRAVITY].any(axis=(1, 2)))
+        if len(heavy):
+            gravity = frames[heavy] @ values[heavy, GRAVITY, None]
+            out[heavy] += self._weight(loads[heavy], s[heavy], gravity)
+        for number in np.unique(loads.number[loads.placed]):
+            rows = np.flatnonzero(loads.number == number)
+            out[rows] += self._off_axis(loads[rows], s[rows], action[rows, 0])
+        return out
+
+    def _on_node_line(self, members: Array, s: Array, own: Array) -> Array:
+        """Forces (k, n) on the theory's own fields, moved to the node line."""
+        if not self.properties.shifted(members).any():
+            return own
+        shift = self.properties.call("shift", members, s)
+        return np.linalg.solve(shift.swapaxes(1, 2), own[:, :, None])[:, :, 0]
+
+    def _weight(self, loads: MemberLoads, s: Array, gravity: Array) -> Array:
+        for k, name in enumerate(STANDARD[:3]):
+            if name not in self.theory.fields:
+                lost = np.abs(gravity[:, k, 0]) > ROUNDOFF * np.abs(gravity).max(
+                    axis=(1, 2)
+                )
+                self._refuse(loads, lost, f"has no field {name} to carry it")
+        own = self.properties.call("weight", loads.member, s) @ gravity
+        return self._on_node_line(loads.member, s, own[:, :, 0])
+
+    def _heating(self, loads: MemberLoads, s: Array) -> Array:
+        heat = _interpolated(loads, s)[:, HEATING, None]
+        for k, name in enumerate(HEAT):
+            if not self.theory.module.HEATED[k]:
+                self._refuse(
+                    loads, heat[:, k, 0] != 0, f"has no strain for {name} to cause"
+                )
+        source = self.properties.call("thermal", loads.member, s) @ heat
+        if self.properties.shifted(loads.member).any():
+            source = self.properties.canonical(loads.member, s)[0] @ source
+        return source[:, :, 0]
+
+    def _off_axis(self, loads: MemberLoads, s: Array, force: Array) -> Array:
+        """One load at its section point, where it works on the displacement field."""
+        out, profile_of = (
+            np.zeros((len(loads), self.n)),
+            self.properties.profile_of[loads.member],
+        )
+        for profile in np.unique(profile_of):
+            rows = np.flatnonzero(profile_of == profile)
+            try:
+                own = self._at_point(loads[rows], s[rows], force[rows])
+            except ModelError as error:
+                label = self.frame.loads.label(loads.number[0], loads.member[rows[0]])
+                raise ModelError(f"{label}: {error}") from None
+            out[rows] = self._on_node_line(loads.member[rows], s[rows], own)
+        return out
+
+    def _at_point(self, loads: MemberLoads, s: Array, force: Array) -> Array:
+        module, spec = self.theory.module, self.frame.loads.specs[loads.number[0]]
+        profile = self.properties.profiles[self.properties.profile_of[loads.member[0]]]
+        part = spec.part or module.PARTS[0]
+        if part not in module.PARTS or spec.part is None and len(module.PARTS) > 1:
+            raise ModelError(unknown("part", spec.part, filter(None, module.PARTS)))
+        for name in spec.functions.keys() - {*module.FUNCTIONS}:
+            raise ModelError(unknown("section function", name, module.FUNCTIONS))
+        t, point = s / self.frame.axes.length[loads.member], spec.point or "centroid"
+        given = dict(zip("yz", profile.locate(point, t)))
+        kernel = f"displacement_{part}" if part else "displacement"
+        needed = [
+            name for name in self.theory.arguments(kernel) if name in module.FUNCTIONS
+        ]
+        known = {
+            n: spec.functions.get(n, profile.function(n, part, point, t))
+            for n in needed
+        }
+
+        def work(guess: float) -> Array:
+            values = {n: guess if v is None else v for n, v in known.items()} | given
+            motion = self.properties.call(kernel, loads.member, s, None, **values)
+            return np.einsum("kin,ki->kn", motion, force)
+
+        if np.abs(work(1.0) - work(0.0)).max() > ROUNDOFF * np.abs(force).max():
+            name = next(name for name, value in known.items() if value is None)
+            raise ModelError(
+                f"the force works on {name}, whose value at the point the section does "
+                f"not know: add functions = {{{name} = ...}}"
+            )
+        return work(0.0)
+
+    def _refuse(self, loads: MemberLoads, faulty: ArrayLike, reason: str) -> None:
+        for row in np.flatnonzero(faulty)[:1]:
+            label = self.frame.loads.label(loads.number[row], loads.member[row])
+            raise ModelError(f"{label}: theory {self.theory.name!r} {reason}")
+
+
+def add_to_cases(out: Array, rows: Array, cases: Array, values: Array) -> None:
+    """out[rows, ..., cases] += values, where a row and case may come many times."""
+    np.add.at(np.moveaxis(out, -1, 1), (rows, cases), values)
+
+
+def _interpolated(loads: MemberLoads, s: Array) -> Array:
+    t = (s - loads.start) / np.where(loads.concentrated, 1.0, loads.end - loads.start)
+    return loads.values[:, 0] + t[:, None] * (loads.values[:, 1] - loads.values[:, 0])

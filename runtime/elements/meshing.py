@@ -1,0 +1,116 @@
+"""Choose pieces short enough for collocation to be exact in floating point."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.runtime.elements.collocation import POINTS
+from directrix.runtime.elements.loading import Loading
+from directrix.runtime.elements.pieces import Pieces, spread
+from directrix.runtime.elements.piecewise import lobatto, to_legendre
+from directrix.runtime.vocabulary import Array
+
+REACH = 1.6  # radians of turning, or of any wave, in one piece
+LAYER = 2.0  # decay lengths in the piece next to an end or a load
+SMOOTH = 1e-11  # the last Legendre terms of W and of the loads, per their size
+MOST_PIECES = 40_000
+
+System = Callable[[Array, Array], Array]  # W from members and distances
+
+
+def turning_pieces(loading: Loading, pieces: Pieces) -> Pieces:
+    """Follow the turning of the axis, and whatever varies along it."""
+    axes, members = loading.frame.axes, loading.members
+    rate = np.abs(axes.rate[members]) * np.isnan(axes.slope[members]) + np.abs(
+        axes.twist[members]
+    )
+    pieces = _shorter_than(loading, pieces, rate / REACH)
+    varying = loading.properties.varying(members)
+    projected = loading.distributed[loading.distributed.projected]
+    watched = varying | axes.turning[members] & np.isin(members, projected.member)
+    t = lobatto(POINTS + 2)
+    tail = to_legendre(t)[:, -2:]
+    for _ in range(48 * bool(watched.any())):
+        which = np.flatnonzero(watched[pieces.row])
+        row, s = pieces.points(t, which)
+        W = loading.properties.system(members[row], s).reshape(len(which), len(t), -1)
+        rough = _rough(W, tail) & varying[pieces.row[which]]
+        # The shadow of a curve has a kink where the tangent lines up with the load.
+        share = (pieces.size / pieces.length[pieces.row])[which, None]
+        forces = loading.sources(pieces, t, heat=False)[which, :, loading.n :]
+        for part in (forces[:, :, :3], forces[:, :, 3:]):
+            values = part.reshape(len(which), len(t), -1)
+            size = np.zeros((len(members), 1))
+            np.maximum.at(
+                size[:, 0],
+                pieces.row[which],
+                np.abs(values).max(axis=(1, 2), initial=0),
+            )
+            errors = np.abs(values.swapaxes(1, 2) @ tail).max(axis=2) * share
+            rough |= (errors > SMOOTH * size[pieces.row[which]]).any(axis=1)
+        if not rough.any():
+            break
+        pieces = pieces.cut(*pieces.points(np.array([0.5]), which[rough]))
+        _check_count(loading, pieces.last - pieces.first)
+    return pieces
+
+
+def _rough(values: Array, tail: Array) -> Array:
+    """Whether any entry of W needs more terms, noise in the small entries aside."""
+    order = int(np.sqrt(values.shape[2]))
+    sizes = np.abs(values).max(axis=1).reshape(-1, order, order)
+    n = order // 2
+    for rows, columns in ((slice(0, n), slice(n, None)), (slice(n, None), slice(0, n))):
+        roots = np.sqrt(np.einsum("kii->ki", sizes[:, rows, columns]))
+        sizes[:, rows, columns] = roots[:, :, None] * roots[:, None, :]
+    for block in (slice(0, n), slice(n, None)):
+        sizes[:, block, block] += 1e-3 * sizes[:, block, block].max(
+            axis=(1, 2), keepdims=True
+        )
+    errors = np.abs(values.swapaxes(1, 2) @ tail).max(axis=2)
+    sizes = sizes.reshape(errors.shape)
+    return ((errors > SMOOTH * sizes) & (sizes > 0)).any(axis=1)
+
+
+def layer_pieces(loading: Loading, pieces: Pieces, system: System) -> Pieces:
+    """Resolve waves everywhere, and decaying solutions near each cut.
+
+    Pieces double in size away from a cut, as a boundary layer dies out, so their
+    number grows only with the logarithm of kL.
+    """
+    members, loaded = loading.members, loading.pieces()
+    constant = (
+        system == loading.properties.system
+        and not loading.properties.varying(members).any()
+    )
+    row, s = (
+        (np.arange(len(members)), 0 * loading.length)
+        if constant
+        else pieces.points(lobatto(3))
+    )
+    roots = np.linalg.eigvals(system(members[row], s))
+    waving = np.abs(roots) * (np.abs(roots.real) < 0.5 * np.abs(roots))
+    fastest, waves = np.zeros((2, len(members)))
+    np.maximum.at(fastest, row, np.abs(roots).max(axis=1))
+    np.maximum.at(waves, row, waving.max(axis=1))
+    reach = np.maximum(fastest[loaded.row] * loaded.size / LAYER, 1.0)
+    levels = np.ceil(np.log2(reach)).astype(int)
+    piece, level = spread(levels)
+    step = loaded.size[piece] * 0.5 ** (level + 1)
+    cuts = np.append(loaded.start[piece] + step, loaded.end[piece] - step)
+    return _shorter_than(
+        loading, pieces.cut(np.tile(loaded.row[piece], 2), cuts), waves / REACH
+    )
+
+
+def _shorter_than(loading: Loading, pieces: Pieces, density: Array) -> Pieces:
+    _check_count(loading, density * pieces.length)
+    counts = np.ceil(pieces.size * density[pieces.row]).astype(int)
+    return pieces.divided(counts) if (counts > 1).any() else pieces
+
+
+def _check_count(loading: Loading, counts: Array) -> None:
+    for row in np.flatnonzero(~(counts <= MOST_PIECES))[:1]:
+        label = loading.frame.member_label(loading.members[row])
+        raise ModelError(f"{label} turns or varies too quickly to be integrated")

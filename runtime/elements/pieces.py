@@ -1,0 +1,73 @@
+"""Cut members into pieces, inside which everything is smooth."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from directrix.runtime.vocabulary import Array
+
+MERGE = 1e-12  # cuts closer than this, per length, are one
+
+
+class Pieces:
+    """Pieces in order along each member. `row` counts members within their group."""
+
+    def __init__(self, length: Array, row: Array, s: Array) -> None:
+        """Cut members of these lengths at the distances s."""
+        self.length = length
+        inside = (s > MERGE * length[row]) & (s < (1 - MERGE) * length[row])
+        # Complex numbers sort by their real part and then by their imaginary part.
+        keys = np.sort(np.concatenate([np.arange(len(length)), (row + 1j * s)[inside]]))
+        near = np.diff(keys.imag) <= MERGE * length[keys.real[1:].astype(int)]
+        self._keys = keys[np.concatenate([[True], ~near | (np.diff(keys.real) > 0)])]
+        self.row, self.start = self._keys.real.astype(int), self._keys.imag.copy()
+        self.first = np.searchsorted(self.row, np.arange(len(length)))
+        self.last = np.append(self.first[1:], len(self.row)) - 1
+        self.end = np.append(self.start[1:], 0.0)
+        self.end[self.last] = length
+        self.size = self.end - self.start
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def cut(self, row: Array, s: Array) -> "Pieces":
+        """These pieces, cut again."""
+        return Pieces(self.length, np.append(self.row, row), np.append(self.start, s))
+
+    def divided(self, counts: Array) -> "Pieces":
+        """Each piece in so many equal parts."""
+        piece, k = spread(counts)
+        return self.cut(
+            self.row[piece], self.start[piece] + self.size[piece] * k / counts[piece]
+        )
+
+    def locate(self, row: Array, s: Array, before: bool = False) -> Array:
+        """The piece just after each point, or just before it."""
+        nudge = 2 * MERGE * self.length[row] * (-1 if before else 1)
+        found = np.searchsorted(self._keys, row + 1j * (s + nudge), "right") - 1
+        return np.clip(found, self.first[row], self.last[row])
+
+    def points(
+        self, t: Array, which: Array | slice = slice(None)
+    ) -> tuple[Array, Array]:
+        """Rows and distances of the fractions t of each piece, as flat arrays."""
+        s = self.start[which, None] + self.size[which, None] * t
+        return np.repeat(self.row[which], len(t)), s.ravel()
+
+    @cached_property
+    def ranks(self) -> list[Array]:
+        """The first pieces of all members, then the second ones, and so on."""
+        rank = np.arange(len(self)) - self.first[self.row]
+        order = np.argsort(rank, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(rank[order])) + 1)
+
+    def chunks(self, size: int) -> Iterator[slice]:
+        for start in range(0, len(self), size):
+            yield slice(start, start + size)
+
+
+def spread(counts: Array) -> tuple[Array, Array]:
+    """The pairs (i, k) for k in range(counts[i]), as two arrays."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

@@ -1,0 +1,168 @@
+"""Lagrange and Hermite elements: the generated energy, made stationary on polynomials."""
+
+from functools import cached_property
+
+import numpy as np
+
+from directrix.runtime.elements import collocation
+from directrix.runtime.elements.basis import Basis, equilibrate
+from directrix.runtime.elements.chain import Chain
+from directrix.runtime.elements.element import solve_scaled
+from directrix.runtime.elements.loading import Loading, add_to_cases
+from directrix.runtime.elements.meshing import turning_pieces
+from directrix.runtime.elements.pieces import Pieces
+from directrix.runtime.elements.piecewise import Piecewise, gauss, lobatto, through
+from directrix.runtime.theories import Theory
+from directrix.runtime.vocabulary import STANDARD, Array
+
+ORDERS = {"linear": 1, "quadratic": 2, "cubic": 3}
+CHUNK = 512
+
+
+def degrees_of(theory: Theory, element: str | int) -> Array:
+    if element == "hermite":
+        return np.array(theory.module.HERMITE)
+    return np.full(len(theory.fields), ORDERS.get(str(element), element))
+
+
+class Ritz:
+    """Displacements are the elements' polynomials; forces follow from equilibrium."""
+
+    def __init__(self, loading: Loading, degrees: Array, reduced: bool) -> None:
+        self.loading, self.n = loading, loading.n
+        self.properties, self.members = loading.properties, loading.members
+        divisions = loading.frame.per_member(lambda kind: kind.divisions)[self.members]
+        whole = Pieces(loading.length, np.zeros(0, dtype=int), np.zeros(0))
+        self.cells = whole.divided(divisions)
+        self.basis = Basis(self.properties, self.members, self.cells, degrees)
+        self.full = gauss(int(degrees.max()) + 4)  # to spare, for tapers and curves
+        self.rule = gauss(int(degrees.max())) if reduced else self.full
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        loaded = self.loading.pieces().cut(self.cells.row, self.cells.start)
+        return turning_pieces(self.loading, loaded)
+
+    def matrices(self) -> tuple[Array, Array]:
+        return self._solved[0].matrices(self.properties.theory.hinged)
+
+    @cached_property
+    def _solved(self) -> tuple[Chain, Array]:
+        """The cells joined, and each cell's coefficients from its u0, f1 and factors."""
+        vectors = self._load_vectors()
+        solved = [self._cells(part, vectors[part]) for part in self.cells.chunks(CHUNK)]
+        mixed, coefficients = (np.concatenate(parts) for parts in zip(*solved))
+        return Chain(self.cells, mixed), coefficients
+
+    def _cells(self, part: slice, vectors: Array) -> tuple[Array, Array]:
+        basis, n, size = self.basis, self.n, self.basis.size
+        cell = np.arange(len(self.cells))[part]
+        first, last = (
+            basis.values(cell, s[part]) for s in (self.cells.start, self.cells.end)
+        )
+        held = np.hstack([first, basis.constraints(self.full, part)])
+        order = size + held.shape[1]
+        matrix = np.zeros((len(cell), order, order))
+        matrix[:, :size, :size] = basis.stiffness(self.rule, part) + basis.bed(
+            self.full, part
+        )
+        matrix[:, size:, :size], matrix[:, :size, size:] = held, held.swapaxes(1, 2)
+        right = np.zeros((len(cell), order, 2 * n + vectors.shape[2]))
+        right[:, size : size + n, :n] = np.eye(n)
+        right[:, :size, n:] = np.concatenate([last.swapaxes(1, 2), vectors], axis=2)
+        solved = solve_scaled(matrix, right, equilibrate(matrix))
+        mixed = np.hstack([last @ solved[:, :size], solved[:, size : size + n]])
+        self._free_rigid_motions(mixed, cell)
+        return mixed, solved[:, :size]
+
+    def _free_rigid_motions(self, mixed: Array, cell: Array) -> None:
+        """Clear the round-off that would tie a free cell to the ground."""
+        theory, n = self.properties.theory, self.n
+        members = self.members[self.cells.row[cell]]
+        rows = np.flatnonzero(~self.properties.bed(members).any(axis=1))
+        if theory.grounded or not len(rows):
+            return
+        select = np.array(
+            [[name == field for field in theory.fields] for name in STANDARD]
+        )
+        modes = self.properties.call(
+            "rigid_modes", members[rows], self.cells.start[cell[rows]]
+        )
+        strained = np.eye(n) - modes @ select
+        mixed[rows, n:, :n] = strained.swapaxes(1, 2) @ mixed[rows, n:, :n] @ strained
+
+    def _load_vectors(self) -> Array:
+        """(cells, size, cases). An imposed strain works through the energy."""
+        loading, basis, pieces, n = self.loading, self.basis, self.pieces, self.n
+        out = np.zeros((len(self.cells), basis.size, loading.cases))
+        if len(loading.distributed):
+            row, s = pieces.points(collocation.T)
+            cell, members = self.cells.locate(row, s), self.members[row]
+            source = loading.sources(pieces, collocation.T).reshape(len(s), 2 * n, -1)
+            work = -basis.values(cell, s).swapaxes(1, 2) @ source[:, n:]
+            if source[:, :n].any():
+                own = np.linalg.solve(
+                    self.properties.call("shift", members, s), source[:, :n]
+                )
+                stress = self.properties.call("energy", members, s)[:, :, n:] @ own
+                work += basis.strained(cell, s).swapaxes(1, 2) @ stress
+            np.add.at(
+                out,
+                cell,
+                work * np.outer(pieces.size, collocation.WEIGHTS).reshape(-1, 1, 1),
+            )
+        if len(loads := loading.inner):
+            cell = self.cells.locate(loading.rows(loads), loads.start)
+            forces = loading.forces(loads, loads.start)
+            work = np.einsum("kns,kn->ks", basis.values(cell, loads.start), forces)
+            add_to_cases(out, cell, loads.case, work)
+        return out
+
+    def fields(self, ends: Array, factors: Array) -> Piecewise:
+        (chain, coefficients), pieces = self._solved, self.pieces
+        given = chain.states(
+            chain.boundary(ends, factors, self.properties.theory.hinged)
+        )
+        solution, cell = coefficients @ given, self.cells.locate(
+            pieces.row, pieces.start
+        )
+
+        def moves(t: Array) -> Array:
+            each = np.repeat(cell, len(t))
+            values = self.basis.values(each, pieces.points(t)[1]) @ solution[each]
+            return values.reshape(len(pieces), len(t), *values.shape[1:])
+
+        t = lobatto(collocation.POINTS + 1)
+        terms = self._forces(
+            moves(collocation.T), factors, cell, given, chain.mixed @ given
+        )
+        terms[:, :, : self.n] = through(moves(t).transpose(0, 3, 2, 1), t)
+        return Piecewise(pieces, terms)
+
+    def _forces(
+        self, u: Array, factors: Array, cell: Array, given: Array, answer: Array
+    ) -> Array:
+        """Integrate equilibrium back from the end of each cell, to meet its start."""
+        pieces, n, cells = self.pieces, self.n, self.cells
+        row, s = pieces.points(collocation.T)
+        W = self.properties.system(self.members[row], s).reshape(
+            len(pieces), -1, 2 * n, 2 * n
+        )
+        source = self.loading.sources(pieces, collocation.T) @ factors
+        source[:, :, n:] += W[:, :, n:, :n] @ u
+        W[:, :, :n] = W[:, :, :, :n] = source[:, :, :n] = 0
+        jumps = self.loading.jumps(pieces) @ factors
+        mixed = collocation.mixed_form(W, source, pieces.size)
+        mixed[:, n:, 2 * n :] += jumps
+        inside = Pieces(cells.size, cell, pieces.start - cells.start[cell])
+        chain, columns = Chain(inside, mixed), u.shape[3]
+        unit = np.broadcast_to(np.eye(columns), (len(cells), columns, columns))
+        ends = np.hstack([given[:, : 2 * n], unit])
+        terms = collocation.polynomials(
+            W, source, chain.states(ends)[:, : 2 * n], pieces.size
+        )
+        # Only a force that statics cannot fix, such as a bimoment, leaves a gap.
+        gap = (answer - chain.whole @ ends)[cell, n:].swapaxes(1, 2)
+        terms[:, :, n:, 0] += gap * (1 - inside.start / cells.size[cell])[:, None, None]
+        terms[:, :, n:, 1] -= gap * (pieces.size / cells.size[cell])[:, None, None]
+        return terms

@@ -1,0 +1,264 @@
+"""Check the loads of a model and gather them in arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.runtime.model.schema import Load
+from directrix.runtime.model.tables import Tables
+from directrix.runtime.vocabulary import (
+    DISTRIBUTED,
+    FORCES,
+    HEAT,
+    STANDARD,
+    Array,
+    force_name,
+    refuse,
+    unknown,
+)
+
+if TYPE_CHECKING:
+    from directrix.runtime.frame import Frame
+
+SNAP = 1e-9  # a position this close to an end, per length, is at the end
+
+# The columns of MemberLoads.values; the extra fields follow.
+ACTION, HEATING, GRAVITY, EXTRA = slice(0, 6), slice(6, 9), slice(9, 12), 12
+
+
+@dataclass(frozen=True)
+class MemberLoads:
+    """One row for each load on each member. A point load has start = end."""
+
+    number: Array  # the position among the model's loads
+    member: Array
+    case: Array
+    start: Array
+    end: Array
+    concentrated: Array
+    local: Array
+    projected: Array
+    placed: Array  # it acts at a section point of its own
+    values: Array  # (rows, 2, columns), at start and end
+
+    def __len__(self) -> int:
+        return len(self.member)
+
+    def __getitem__(self, rows: Array) -> MemberLoads:
+        return MemberLoads(*(getattr(self, f.name)[rows] for f in fields(self)))
+
+
+class Loads:
+    """`forces` and `moves` are (unknowns, cases); moves are in the supports' axes."""
+
+    def __init__(self, frame: Frame, tables: Tables) -> None:
+        self.frame, self.specs = frame, list(tables.loads)
+        self.cases = list(dict.fromkeys(load.case for load in self.specs)) or [
+            "default"
+        ]
+        self.extras = sorted(
+            {name for theory in frame.properties for name in theory.extras}
+        )
+        self.forces = np.zeros((frame.dofs.count, len(self.cases)))
+        self.moves = np.zeros_like(self.forces)
+        self._case = {name: k for k, name in enumerate(self.cases)}
+        self._node_keys = {force_name(name): name for name in frame.dofs.fields}
+        self._point_keys, self._line_keys = self._member_keys()
+        problems, rows = [], []
+        for number, load in enumerate(self.specs):
+            try:
+                if load.node is not None:
+                    self._on_nodes(load)
+                else:
+                    rows.append(self._on_members(number, load))
+            except ModelError as error:
+                problems.append(f"{self.label(number)}: {error}")
+        self.on_members = self._gather(rows, problems)
+        self.factors = self._combine(tables, problems)
+        self.envelopes = dict(tables.envelopes)
+        for name, cases in self.envelopes.items():
+            strange = [case for case in cases if case not in self.factors]
+            problems += [
+                f"envelope {name!r}: {unknown('case', c, self.factors)}"
+                for c in strange
+            ]
+        refuse(problems)
+
+    def label(
+        self, number: int | np.integer, member: int | np.integer | None = None
+    ) -> str:
+        load = self.specs[number]
+        on = f" on node {load.node!r}" if isinstance(load.node, str) else ""
+        on = f" on member {load.member!r}" if isinstance(load.member, str) else on
+        on = on if member is None else f" on {self.frame.member_label(member)}"
+        return f"load {number + 1}{on}"
+
+    def _member_keys(self) -> tuple[dict[str, int], dict[str, int]]:
+        point = {FORCES[slot]: slot for slot in self.frame.slots}
+        line = {DISTRIBUTED[slot]: slot for slot in self.frame.slots}
+        line |= {
+            name: HEATING.start + k
+            for k, name in enumerate(HEAT[: 2 + self.frame.space])
+        }
+        for k, name in enumerate(self.extras):
+            point[force_name(name)] = line[f"q_{name}"] = EXTRA + k
+        return point, line
+
+    def _strange(self, key: str, known: Any) -> ModelError:
+        spatial = (*STANDARD, *FORCES, *DISTRIBUTED, *HEAT)
+        flat = {*self._node_keys, *self._node_keys.values(), *self._line_keys}
+        if key in spatial and key not in flat:
+            return ModelError(
+                f"{key} acts out of the plane, and so needs a space model"
+            )
+        return ModelError(unknown("key", key, known))
+
+    def _on_nodes(self, load: Load) -> None:
+        frame, case = self.frame, self._case[load.case]
+        for key in sorted(load.model_fields_set - {"node", "case", *load.extra}):
+            value = getattr(load, key)
+            if value is not None and value is not False and value not in ({}, "global"):
+                raise ModelError(f"{key} belongs to member loads")
+        if not load.extra:
+            raise ModelError("it has no force and no displacement")
+        names = [load.node] if isinstance(load.node, str) else load.node or ()
+        nodes = [frame.nodes.find(name) for name in names]
+        for key, value in load.extra.items():
+            field = self._node_keys.get(key, key)
+            if field not in frame.dofs.fields:
+                raise self._strange(key, [*self._node_keys, *frame.dofs.fields])
+            if isinstance(value, tuple):
+                raise ModelError(f"{key} must be one number")
+            for name, node in zip(names, nodes):
+                dofs = frame.dofs.of(node, field, f"{key}: ")
+                if len(dofs) != 1:
+                    raise ModelError(
+                        f"the members at {name!r} do not share one {field}: load the end "
+                        "of a member, or share the field under joints"
+                    )
+                if key == field and not frame.supports.held[dofs[0]]:
+                    raise ModelError(
+                        f"{key} moves a support, but none holds {key} at {name!r}"
+                    )
+                (self.moves if key == field else self.forces)[dofs[0], case] += value
+
+    def _on_members(self, number: int, load: Load) -> tuple[Any, ...]:
+        frame, values = self.frame, np.zeros((2, EXTRA + len(self.extras)))
+        _check_options(load)
+        keys = self._line_keys if load.at is None else self._point_keys
+        for key, value in load.extra.items():
+            if key not in keys and key in self._point_keys:
+                line = next(
+                    k for k, c in self._line_keys.items() if c == self._point_keys[key]
+                )
+                raise ModelError(
+                    f"{key} needs at, its position; per length, use {line}"
+                )
+            if key not in keys and key in self._line_keys:
+                raise ModelError(f"{key} is distributed: place it with span, not at")
+            if key not in keys:
+                raise self._strange(key, [*keys, *Load.model_fields])
+            if load.at is not None and isinstance(value, tuple):
+                raise ModelError(f"{key} must be one number")
+            values[:, keys[key]] = value
+        if isinstance(load.gravity, tuple):
+            values[:, GRAVITY] = frame.vector(load.gravity, "gravity")
+        elif load.gravity is not None:
+            values[:, GRAVITY] = -load.gravity * frame.up
+        if load.member is None:
+            members: Any = np.arange(len(frame.members))
+        else:
+            names = [load.member] if isinstance(load.member, str) else load.member
+            members = [frame.members.find(name) for name in names]
+        start, end = (load.at,) * 2 if load.at is not None else load.span or (0, np.nan)
+        flags = (
+            load.at is not None,
+            load.axes == "local",
+            load.projected,
+            load.point is not None,
+        )
+        return members, number, self._case[load.case], start, end, *flags, values
+
+    def _gather(self, rows: list[tuple[Any, ...]], problems: list[str]) -> MemberLoads:
+        blank = (
+            [],
+            0,
+            0,
+            0.0,
+            0.0,
+            *[False] * 4,
+            np.zeros((2, EXTRA + len(self.extras))),
+        )
+        members, *columns = zip(blank, *rows)
+        counts = [len(listed) for listed in members]
+        number, *rest = (np.repeat(column, counts, axis=0) for column in columns)
+        loads = MemberLoads(number, np.concatenate(members).astype(int), *rest)
+        length = self.frame.axes.length[loads.member]
+        places = np.array(
+            [loads.start, np.where(np.isnan(loads.end), length, loads.end)]
+        )
+        for row in np.flatnonzero(
+            (np.abs(places / length - 0.5) > 0.5 + SNAP).any(axis=0)
+        )[:50]:
+            spec = self.specs[number[row]]
+            where = (
+                f"at = {spec.at}"
+                if spec.at is not None
+                else f"span = {list(spec.span or ())}"
+            )
+            problems.append(
+                f"{self.label(number[row], loads.member[row])}: {where} lies off the "
+                f"member, whose length is {length[row]:.12g}"
+            )
+        places = np.where(places > (1 - SNAP) * length, length, places)
+        places = np.where(places < SNAP * length, 0.0, places)
+        sliver = ~loads.concentrated & (places[1] - places[0] < SNAP * length)
+        for row in np.flatnonzero(sliver)[: 0 if problems else 1]:
+            problems.append(f"{self.label(number[row])}: its span is too short; use at")
+        return replace(loads, start=places[0], end=places[1])
+
+    def _combine(self, tables: Tables, problems: list[str]) -> dict[str, Array]:
+        """For every case and combination, its factor on each case."""
+        factors = dict(zip(self.cases, np.eye(len(self.cases))))
+        for name, given in tables.combinations.items():
+            place = f"combination {name!r}"
+            if name in self.cases:
+                problems.append(f"{place} has the name of a load case")
+            strange = [case for case in given if case not in self.cases]
+            problems += [
+                f"{place}: {unknown('load case', c, self.cases)}" for c in strange
+            ]
+            factors[name] = np.array([given.get(case, 0.0) for case in self.cases])
+        return factors
+
+
+def _check_options(load: Load) -> None:
+    """Refuse an option that would have nothing to act on."""
+    forces = any(key in (*FORCES[:3], *DISTRIBUTED[:3]) for key in load.extra)
+    moments = any(key in (*FORCES[3:], *DISTRIBUTED[3:]) for key in load.extra)
+    if load.member is None and (load.extra or load.gravity is None):
+        raise ModelError(
+            f"it needs a node or a member, beside {', '.join(load.plain())}"
+        )
+    if not load.extra and load.gravity is None:
+        raise ModelError("it has no force and no temperature")
+    if load.at is not None and (
+        load.span or load.projected or load.gravity is not None
+    ):
+        raise ModelError("a load placed with at cannot have span, projected or gravity")
+    if load.span and not load.span[0] < load.span[1]:
+        raise ModelError(
+            f"span = {list(load.span)} must run from the start toward the end"
+        )
+    if load.projected and (load.axes == "local" or moments or not forces):
+        raise ModelError("projected applies to qx, qy and qz in global axes")
+    if load.gravity is not None and load.axes == "local":
+        raise ModelError("gravity acts in global axes")
+    if load.point is not None and not forces:
+        raise ModelError("point places a force in the section, but the load has none")
+    if load.point is None and (load.part or load.functions):
+        raise ModelError("part and functions describe a section point: give point too")

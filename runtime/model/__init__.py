@@ -1,0 +1,1 @@
+"""The model as the user states it: vocabulary, builder and files."""

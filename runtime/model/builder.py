@@ -1,0 +1,234 @@
+"""Build a model item by item. An item that is refused leaves the model as it was."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from directrix.errors import ModelError
+from directrix.runtime.model import schema
+from directrix.runtime.model.schema import checked
+from directrix.runtime.model.tables import Tables, name_of
+from directrix.runtime.sections import section_spec
+from directrix.runtime.theories import Source
+from directrix.runtime.vocabulary import Array
+
+Name = str | int
+
+
+class Builder:
+    """The keyword arguments are the keys of a model file; see docs/model.md."""
+
+    def __init__(
+        self, *, up: str = "y", theories: Source | Iterable[Source] = ()
+    ) -> None:
+        if up not in ("y", "z"):
+            raise ModelError(f"up is {up!r}: it must be 'y' or 'z'")
+        self._tables = Tables(up=up)
+        single = isinstance(theories, str | PathLike | ModuleType)
+        for source in [theories] if single else theories:  # type: ignore[union-attr]
+            self._tables.library.add(source)  # type: ignore[arg-type]
+
+    def material(self, name: Name, /, **constants: Any) -> None:
+        """E with nu or G, and optionally density, alpha and fy."""
+        name = _new("material", name, self._tables.materials)
+        spec = checked(schema.Material, f"material {name!r}", constants)
+        self._tables.materials[name] = spec
+
+    def section(self, name: Name, /, **keys: Any) -> None:
+        """The constants that the members' theories need, such as A and Iz."""
+        name = _new("section", name, self._tables.sections)
+        self._tables.sections[name] = section_spec(f"section {name!r}", keys)
+
+    def node(self, name: Name, /, *coordinates: float) -> None:
+        """Two coordinates make a plane model, and three a space model."""
+        tables = self._tables
+        names = tables.nodes.fresh([name], 1)
+        point = [
+            _number(value, f"node {names[0]!r}: a coordinate") for value in coordinates
+        ]
+        self._set_dimension(len(point), f"node {names[0]!r}")
+        tables.nodes.extend(names)
+        tables.coordinates.extend(point)
+
+    def nodes(
+        self, coordinates: ArrayLike, names: Sequence[Name] | None = None
+    ) -> list[str]:
+        """Add one node for each row. Returns their names: by default, their positions."""
+        tables = self._tables
+        points = _array(coordinates, "the coordinates of the nodes")
+        if points.ndim != 2:
+            raise ModelError(
+                f"coordinates need one row a node, not the shape {points.shape}"
+            )
+        listed = tables.nodes.fresh(names, len(points))
+        for row in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
+            raise ModelError(
+                f"node {listed[row]!r}: {points[row].tolist()} is not finite"
+            )
+        self._set_dimension(points.shape[1], "each new node")
+        tables.nodes.extend(listed, names is None)
+        tables.coordinates.frombytes(points.tobytes())
+        return listed
+
+    def member(
+        self,
+        name: Name,
+        start: Name,
+        end: Name,
+        /,
+        *,
+        roll: float = 0.0,
+        **options: Any,
+    ) -> None:
+        """Join two nodes. The options begin with section, material and theory."""
+        tables = self._tables
+        names = tables.members.fresh([name], 1)
+        place = f"member {names[0]!r}"
+        ends = [tables.nodes.find(node, f"{place}: ") for node in (start, end)]
+        roll = _number(roll, f"{place}: roll")
+        tables.kind_of.append(tables.kind(place, options))
+        tables.members.extend(names)
+        tables.ends.extend(ends)
+        tables.rolls.append(roll)
+
+    def members(
+        self,
+        ends: ArrayLike,
+        names: Sequence[Name] | None = None,
+        *,
+        roll: ArrayLike = 0.0,
+        **options: Any,
+    ) -> list[str]:
+        """Add one member for each pair of node names, and return their names.
+
+        roll, section, material and theory may each be one value or one per member.
+        """
+        tables = self._tables
+        pairs = np.asarray(ends, dtype=None if isinstance(ends, np.ndarray) else object)
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise ModelError(f"ends need two nodes a row, not the shape {pairs.shape}")
+        count = len(pairs)
+        listed = tables.members.fresh(names, count)
+        nodes = tables.nodes.find_all(pairs, "the new members: ")
+        rolls = _array(roll, "roll")
+        if rolls.shape not in ((), (count,)) or not np.isfinite(rolls).all():
+            raise ModelError(f"roll must be one finite number, or {count} of them")
+        kinds = self._kinds(listed, options)
+        tables.members.extend(listed, names is None)
+        tables.ends.frombytes(nodes.tobytes())
+        tables.rolls.frombytes(np.broadcast_to(rolls, count).tobytes())
+        tables.kind_of.frombytes(kinds.tobytes())
+        return listed
+
+    def support(self, node: Name, /, hold: str | Sequence[str], **axes: Any) -> None:
+        """Hold "fixed", "pinned" or a list of fields; `angle` or `axes` make it skew."""
+        node = self._at_node("support", node, self._tables.supports)
+        keys = {"hold": hold, **axes}
+        self._tables.supports[node] = checked(schema.Support, f"support {node!r}", keys)
+
+    def spring(self, node: Name, /, **stiffness: Any) -> None:
+        """Springs to the ground, by field, such as uy=4000."""
+        node = self._at_node("spring", node, self._tables.springs)
+        self._tables.springs[node] = checked(
+            schema.Spring, f"spring {node!r}", stiffness
+        )
+
+    def joint(self, node: Name, /, **fields: str) -> None:
+        """How members meet in an extra field, such as warp="shared"."""
+        node = self._at_node("joint", node, self._tables.joints)
+        self._tables.joints[node] = checked(schema.Joint, f"joint {node!r}", fields)
+
+    def load(self, /, **keys: Any) -> None:
+        """A load on a node or a member, or on a list of them; or gravity."""
+        place = f"load {len(self._tables.loads) + 1}"
+        self._tables.loads.append(checked(schema.Load, place, keys))
+
+    def combination(
+        self, name: Name, factors: Mapping[str, float] | None = None, /, **more: float
+    ) -> None:
+        """A sum of factored load cases, such as combination("ULS", dead=1.35)."""
+        name = _new("combination", name, self._tables.combinations)
+        place = f"combination {name!r}"
+        if not isinstance(factors, Mapping | None):
+            raise ModelError(f"{place} must map load cases to factors, not {factors!r}")
+        given = {name_of(place, case): f for case, f in (factors or {}).items()}
+        if not given | more or given.keys() & more:
+            raise ModelError(f"{place} must name each of its load cases once")
+        self._tables.combinations[name] = checked(
+            schema.Factors, place, given | more
+        ).extra
+
+    def envelope(self, name: Name, cases: Sequence[Name], /) -> None:
+        """The extremes over some load cases and combinations."""
+        name = _new("envelope", name, self._tables.envelopes)
+        if not isinstance(cases, list | tuple) or not cases:
+            raise ModelError(f"envelope {name!r} needs a list of cases, not {cases!r}")
+        place = f"envelope {name!r}"
+        self._tables.envelopes[name] = tuple(name_of(place, case) for case in cases)
+
+    def _set_dimension(self, count: int, place: str) -> None:
+        tables = self._tables
+        if count not in (2, 3) or tables.dimension not in (0, count):
+            need = (
+                f"{tables.dimension}, like the others" if tables.dimension else "2 or 3"
+            )
+            raise ModelError(f"{place} has {count} coordinates, but needs {need}")
+        if count == 2 and tables.up == "z":
+            raise ModelError(f"{place} has 2 coordinates, but up = 'z' needs 3")
+        tables.dimension = count
+
+    def _at_node(self, what: str, node: Name, table: Mapping[str, Any]) -> str:
+        self._tables.nodes.find(node, f"{what}: ")
+        return _new(what, node, table)
+
+    def _kinds(self, names: list[str], options: dict[str, Any]) -> Array:
+        columns = {
+            key: np.asarray(options[key])
+            for key in ("section", "material", "theory")
+            if isinstance(options.get(key), list | tuple | np.ndarray)
+        }
+        code = np.zeros(len(names), dtype=np.int64)
+        for key, column in columns.items():
+            if column.shape != code.shape:
+                raise ModelError(f"{key} must be one name, or {len(names)} of them")
+            code = (
+                code * len(names)
+                + np.unique(column.astype(str), return_inverse=True)[1]
+            )
+        _, first, inverse = np.unique(code, return_index=True, return_inverse=True)
+        kinds = [
+            self._tables.kind(
+                f"member {names[row]!r}",
+                options | {key: column[row] for key, column in columns.items()},
+            )
+            for row in first
+        ]
+        return np.array(kinds, dtype=np.int64)[inverse]
+
+
+def _new(what: str, name: Name, table: Mapping[str, Any]) -> str:
+    name = name_of(what, name)
+    if name in table:
+        raise ModelError(f"{what} {name!r} is defined twice")
+    return name
+
+
+def _number(value: Any, place: str) -> float:
+    try:
+        if not isinstance(value, bool) and math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ModelError(f"{place} is {value!r:.80}, not a finite number")
+
+
+def _array(values: ArrayLike, what: str) -> Array:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"{what} must be numbers: {error}") from None

@@ -1,0 +1,67 @@
+"""The model and its analyses. Each analysis is imported when it is first used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from directrix.errors import ModelError
+from directrix.runtime.model import document, formats
+from directrix.runtime.model.builder import Builder
+from directrix.runtime.theories import Source
+
+if TYPE_CHECKING:
+    from directrix.runtime.statics.matrices import Matrices
+    from directrix.runtime.statics.results import Result
+
+
+class Model(Builder):
+    """A plane or space frame. `theories` names folders of generated theories."""
+
+    @classmethod
+    def from_dict(
+        cls, data: Mapping[str, Any], *, theories: Source | Iterable[Source] = ()
+    ) -> Model:
+        """Build a model from the contents of a model file."""
+        if not isinstance(data, Mapping):
+            raise ModelError(f"a model must be a table of keys, not {data!r:.60}")
+        model = cls(up=data.get("up", "y"), theories=theories)
+        document.fill(model, data)
+        return model
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of the model's file."""
+        return document.document(self._tables)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model as TOML or JSON, by the ending of the path."""
+        formats.write(self.to_dict(), Path(path))
+
+    def assemble(self, *, backend: str = "auto") -> Matrices:
+        """The stiffness matrix and the load vectors, before any support acts."""
+        from directrix.runtime.frame import Frame
+        from directrix.runtime.statics.matrices import Matrices
+        from directrix.runtime.statics.system import System
+
+        return Matrices(System(Frame(self._tables, backend)))
+
+    def solve(
+        self, *, cases: Sequence[str] | None = None, backend: str = "auto"
+    ) -> Result:
+        """Solve every load case and combination, or those named in `cases`.
+
+        `backend` is "numpy", "numba", or "auto", which compiles for large models.
+        """
+        from directrix.runtime.frame import Frame
+        from directrix.runtime.statics.analysis import solve
+
+        return solve(Frame(self._tables, backend), cases)
+
+
+def load(
+    path: str | PathLike[str], *, theories: Source | Iterable[Source] = ()
+) -> Model:
+    """Read a model from a TOML or JSON file."""
+    return Model.from_dict(formats.read(Path(path)), theories=theories)

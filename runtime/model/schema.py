@@ -1,0 +1,214 @@
+"""The vocabulary of a model: one definition for files and for the builder."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from directrix.errors import ModelError
+from directrix.runtime.vocabulary import unknown
+
+FORMAT = 1
+MOST_DIVISIONS = 10_000
+HIGHEST_ORDER = 12
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_):
+        raise ValueError("a number is needed, not true or false")
+    return value
+
+
+def as_name(value: Any) -> str:
+    """Names are text; an integer stands for its digits."""
+    if isinstance(value, str) and value:
+        return str(value)
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return str(value)
+    raise ModelError(f"a name must be text or an integer, not {value!r}")
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | np.integer) else value
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Name = Annotated[str, BeforeValidator(as_name)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+Pair = tuple[Number, Number]
+Vector = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
+
+
+class Spec(BaseModel):
+    """A checked, immutable entry of a model."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def plain(self) -> dict[str, Any]:
+        """The keys that were given, as JSON and TOML can hold them."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+class OpenSpec(Spec):
+    """An entry with further keys, which depend on the theories in use."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def extra(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+
+class Material(Spec):
+    E: Positive
+    nu: Annotated[Number, Field(gt=-1, le=0.5)] | None = None
+    G: Positive | None = None
+    density: NotNegative | None = None
+    alpha: Number | None = None
+    fy: Positive | None = None
+
+
+class Helix(Spec):
+    centre: Vector
+    angle: Number
+    direction: Vector | None = None
+
+
+class Member(Spec):
+    """Everything about a member but its nodes and its roll."""
+
+    section: Name
+    material: Name | None = None
+    theory: Name = "bernoulli"
+    release_start: Names = ()
+    release_end: Names = ()
+    offset_start: Vector | None = None
+    offset_end: Vector | None = None
+    only: Literal["tension", "compression"] | None = None
+    through: Vector | None = None
+    curve: Literal["circle", "parabola"] | None = None
+    helix: Helix | None = None
+    twist: Number = 0.0
+    section_end: Name | None = None
+    taper: dict[str, Positive] = {}
+    bed: dict[str, NotNegative] = {}
+    axis: Literal["centroid", "shear_centre"] | Pair = "centroid"
+    element: (
+        Literal["exact", "linear", "quadratic", "cubic", "hermite"]
+        | Annotated[int, Field(ge=1, le=HIGHEST_ORDER), BeforeValidator(_not_boolean)]
+    ) = "exact"
+    integration: Literal["full", "reduced"] = "full"
+    divisions: Annotated[
+        int, Field(ge=1, le=MOST_DIVISIONS), BeforeValidator(_not_boolean)
+    ] = 1
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Member":
+        if self.curve and self.through is None:
+            raise ValueError("curve needs a third point, given as through")
+        if self.helix and self.through:
+            raise ValueError("give helix or through, not both")
+        if self.taper and self.section_end is None:
+            raise ValueError("taper needs a section_end")
+        if self.integration == "reduced" and self.element in ("exact", "hermite"):
+            raise ValueError(
+                f"reduced integration is for Lagrange elements, not {self.element} ones"
+            )
+        if self.only and (self.through or self.helix or self.bed):
+            raise ValueError(
+                f"only = {self.only!r} needs a straight member with no bed"
+            )
+        if self.only and "ux" in self.release_start + self.release_end:
+            raise ValueError(f"only = {self.only!r} has no meaning with ux released")
+        return self
+
+
+class Turned(Spec):
+    """Axes of its own: an angle from X toward Y, or the directions of x and y."""
+
+    angle: Number | None = None
+    axes: tuple[Vector, Vector] | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> "Turned":
+        if self.angle is not None and self.axes is not None:
+            raise ValueError("give angle or axes, not both")
+        return self
+
+
+class Support(Turned):
+    hold: Annotated[Names, Field(min_length=1)]
+
+
+class Spring(Turned, OpenSpec):
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, NotNegative]
+
+
+class Joint(OpenSpec):
+    __pydantic_extra__: dict[str, Literal["shared", "free", "held"]]
+
+
+class Factors(OpenSpec):
+    __pydantic_extra__: dict[str, Number]
+
+
+class Load(OpenSpec):
+    """Forces, displacements and temperatures are the further keys."""
+
+    __pydantic_extra__: dict[str, Number | Pair]
+    case: Name = "default"
+    node: Name | tuple[Name, ...] | None = None
+    member: Name | tuple[Name, ...] | None = None
+    at: Number | None = None
+    span: Pair | None = None
+    axes: Literal["global", "local"] | None = None
+    projected: bool = False
+    gravity: Number | Vector | None = None
+    point: Literal["centroid", "shear_centre"] | Pair | None = None
+    part: Name | None = None
+    functions: dict[str, Number] = {}
+
+
+Kind = TypeVar("Kind", bound=Spec)
+
+
+def checked(kind: type[Kind], place: str, keys: Any) -> Kind:
+    """Validate an entry, or raise a ModelError with one line for each bad key."""
+    try:
+        return kind.model_validate(keys)
+    except ValidationError as error:
+        lines: dict[Any, list[str]] = {}
+        for fault in error.errors():
+            lines.setdefault(fault["loc"][:1], []).append(_explain(kind, fault))
+        raise ModelError(
+            "\n".join(f"{place}: {found[0]}" for found in lines.values())
+        ) from None
+
+
+def _explain(kind: type[Spec], fault: Any) -> str:
+    # Past the key, a location may also name the branch of a union that was tried.
+    path = [str(step) for step in fault["loc"][:1]]
+    path += [s for s in fault["loc"][1:] if isinstance(s, str) and s.isidentifier()]
+    key = ".".join(step for step in path if step not in ("float", "int", "str"))
+    reason = fault["msg"].removeprefix("Value error, ")
+    reason = (
+        reason[0].lower() + reason[1:]
+        if reason.startswith(("Input", "Tuple"))
+        else reason
+    )
+    if fault["type"] == "extra_forbidden":
+        return unknown("key", key, kind.model_fields if len(path) == 1 else ())
+    if fault["type"] == "missing":
+        short = len(fault["loc"]) > 1 and isinstance(fault["loc"][-1], int)
+        return f"{key} has too few values" if short else f"{key} is missing"
+    return f"{key} is {fault['input']!r:.80}: {reason}" if key else reason

@@ -1,0 +1,24 @@
+"""Cross-sections: whatever can supply the integrals that a theory asks for."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from directrix.runtime.model.schema import checked
+from directrix.runtime.sections.constants import Constants, ConstantSection
+from directrix.runtime.sections.section import Section
+
+if TYPE_CHECKING:
+    from directrix.runtime.model.tables import Tables
+
+SectionSpec = Constants
+
+
+def section_spec(place: str, keys: dict[str, Any]) -> SectionSpec:
+    """Check the keys of a section."""
+    return checked(Constants, place, keys)
+
+
+def make_section(tables: Tables, name: str, material: str | None) -> Section:
+    """The named section, in a member of the named material."""
+    return ConstantSection(name, tables.sections[name], material, tables.materials)

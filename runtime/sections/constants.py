@@ -1,0 +1,197 @@
+"""A section given by its constants."""
+
+import re
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+from pydantic import model_validator
+
+from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.model.schema import (
+    Material,
+    Name,
+    NotNegative,
+    Number,
+    OpenSpec,
+    Pair,
+    Positive,
+)
+from directrix.runtime.sections.section import Section
+from directrix.runtime.theories import Theory
+from directrix.runtime.vocabulary import Array, unknown
+
+LAW_ENTRY = re.compile(r"([DH])(\d+)_(\d+)")
+
+
+class Constants(OpenSpec):
+    """The further keys are weighted integrals, such as EA, and users' own names."""
+
+    __pydantic_extra__: dict[str, Number]
+    A: Positive | None = None
+    Iy: Positive | None = None
+    Iz: Positive | None = None
+    Iyz: Number | None = None
+    J: NotNegative | None = None
+    Cw: NotNegative | None = None
+    Is: NotNegative | None = None
+    Asy: Positive | None = None
+    Asz: Positive | None = None
+    Mpy: Positive | None = None
+    Mpz: Positive | None = None
+    Np: Positive | None = None
+    shear_centre: Pair = (0.0, 0.0)
+    law: tuple[tuple[Number, ...], ...] | None = None
+    materials: dict[str, Name] = {}
+
+    @model_validator(mode="after")
+    def _physical(self) -> "Constants":
+        if self.Iy and self.Iz and (self.Iyz or 0) ** 2 >= self.Iy * self.Iz:
+            raise ValueError(f"Iyz is {self.Iyz}, but its square must be below Iy * Iz")
+        if self.law is not None:
+            if not self.law or any(len(row) != len(self.law) for row in self.law):
+                raise ValueError("law must be a square matrix")
+            law = np.array(self.law)
+            scale = np.sqrt(np.abs(np.outer(law.diagonal(), law.diagonal())))
+            for i, j in np.argwhere(np.abs(law - law.T) > 1e-9 * scale)[:1]:
+                raise ValueError(f"law is not symmetric in row {i + 1}, column {j + 1}")
+        return self
+
+    def unknown_keys(self, theories: Iterable[Theory]) -> list[str]:
+        """A line for each key that none of the theories has a use for."""
+        known = list(type(self).model_fields)
+        parts: list[str] = []
+        for theory in theories:
+            known += [*theory.integrals, *theory.module.PARAMETERS]
+            known += [integral["geometric"] for integral in theory.integrals.values()]
+            parts += filter(None, theory.module.PARTS)
+        return [
+            unknown("key", key, known) for key in self.extra if key not in known
+        ] + [
+            unknown("part", part, parts) for part in self.materials if part not in parts
+        ]
+
+
+class ConstantSection(Section):
+    def __init__(
+        self,
+        name: str,
+        spec: Constants,
+        material: str | None,
+        materials: dict[str, Material],
+    ) -> None:
+        self.name, self.spec = name, spec
+        self._given = {key: value for key, value in spec if value is not None}
+        self._materials = {}
+        for part, stuff in {"": material, **spec.materials}.items():
+            if stuff is not None and stuff not in materials:
+                raise ModelError(
+                    f"section {name!r}: {unknown('material', stuff, materials)}"
+                )
+            if stuff is not None:
+                self._materials[part] = stuff, materials[stuff]
+
+    def centroid(self) -> tuple[float, float]:
+        return 0.0, 0.0
+
+    def function(self, name: str, part: str, y: float, z: float) -> None:
+        return None
+
+    def value(self, theory: Theory, name: str, kz: Array) -> float:
+        if name in ("ys", "zs"):
+            return self.spec.shear_centre[name == "zs"]
+        if name == "nu":
+            return self._constant("nu", "")
+        if name in theory.integrals:
+            return self._integral(theory, name, kz)
+        if theory.module.COUPLED and (entry := LAW_ENTRY.fullmatch(name)):
+            row, column = int(entry[2]) - 1, int(entry[3]) - 1
+            law = self._law(theory, kz)
+            if entry[1] == "D":
+                return law[row, column]
+            free = theory.run(
+                "free_strain", lambda key: self.value(theory, key, kz), ()
+            )
+            return self._constant("alpha", "") * law[row] @ free[:, column]
+        if name not in self._given:
+            raise self._lacks(theory, name)
+        return self._given[name]
+
+    def _law(self, theory: Theory, kz: Array) -> Array:
+        if self.spec.law is None:
+            return theory.run(
+                "section_law", lambda key: self.value(theory, key, kz), ()
+            )
+        size = len(theory.module.STRAINS)
+        if len(self.spec.law) != size:
+            raise ModelError(
+                f"section {self.name!r}: theory {theory.name!r} needs a law of {size} "
+                f"rows, for the strains {', '.join(theory.module.STRAINS)}"
+            )
+        return np.array(self.spec.law)
+
+    def _integral(self, theory: Theory, name: str, kz: Array) -> float:
+        integral = theory.integrals[name]
+        weight, geometric, part = (
+            integral[key] for key in ("weight", "geometric", "part")
+        )
+        if self.spec.law is not None and not theory.module.COUPLED:
+            raise ModelError(
+                f"section {self.name!r} gives a coupled law, which theory "
+                f"{theory.name!r} cannot use"
+            )
+        if name in self._given:
+            return self._given[name]
+        if weight == "alpha_E" and f"E{geometric}" in self._given:
+            return self._constant("alpha", part) * self._given[f"E{geometric}"]
+        if geometric not in self._given:
+            if integral["optional"]:
+                return 0.0
+            raise self._lacks(theory, f"{geometric} (or {name})", integral["integrand"])
+        factors = {"alpha_E": ("alpha", "E"), "rho": ("density",)}.get(
+            weight, (weight,)
+        )
+        return self._given[geometric] * np.prod(
+            [self._constant(f, part) for f in factors]
+        )
+
+    def _lacks(self, theory: Theory, name: str, integrand: str = "1") -> ModelError:
+        plain = integrand == "1" or "omega" in integrand
+        return ModelError(
+            f"section {self.name!r} lacks {name}, which theory {theory.name!r} needs"
+            + ("" if plain else f": the integral of {integrand}")
+        )
+
+    def _constant(self, key: str, part: str) -> float:
+        if part not in self._materials and "" not in self._materials:
+            of = f" for part {part!r}" if part else ""
+            raise ModelError(
+                f"section {self.name!r} needs a material{of}, to give {key}"
+            )
+        return material_constant(*self._materials.get(part) or self._materials[""], key)
+
+
+def material_constant(name: str, material: Material, key: str) -> float:
+    """A constant of an isotropic material. G and nu follow from each other."""
+    E, G, nu = material.E, material.G, material.nu
+    if (
+        G
+        and nu is not None
+        and key in ("G", "nu")
+        and abs(2 * G * (1 + nu) / E - 1) > 0.05
+    ):
+        warnings.warn(
+            f"material {name!r}: G = {G:g} does not follow from E and nu = {nu:g}; "
+            "shear uses G as given",
+            ModelWarning,
+            stacklevel=2,
+        )
+    if (value := getattr(material, key)) is not None:
+        return value
+    if key == "G" and nu is not None:
+        return E / (2 * (1 + nu))
+    if key == "nu" and G:
+        return E / (2 * G) - 1
+    raise ModelError(
+        f"material {name!r} lacks {'nu or G' if key in ('G', 'nu') else key}"
+    )

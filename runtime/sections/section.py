@@ -1,0 +1,27 @@
+"""What the members need from a section."""
+
+from abc import ABC, abstractmethod
+
+from directrix.runtime.theories import Theory
+from directrix.runtime.vocabulary import Array
+
+
+class Section(ABC):
+    """A cross-section with its materials. Whatever it lacks raises a ModelError."""
+
+    name: str
+
+    @abstractmethod
+    def value(self, theory: Theory, name: str, kz: Array) -> float | Array:
+        """A kernel's argument: an integral, a parameter, ys, zs, nu, Di_j or Hi_j.
+
+        Only the integrals of a thick arch depend on the curvatures kz.
+        """
+
+    @abstractmethod
+    def centroid(self) -> tuple[float, float]:
+        """The elastic centroid, in the coordinates in which the section is given."""
+
+    @abstractmethod
+    def function(self, name: str, part: str, y: float, z: float) -> float | None:
+        """A section function at a point from the centroid, if the section knows it."""

@@ -1,0 +1,98 @@
+"""A section that changes along its member."""
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.runtime.sections.constants import LAW_ENTRY
+from directrix.runtime.sections.section import Section
+from directrix.runtime.theories import Theory
+from directrix.runtime.vocabulary import Array, unknown
+
+_NO_CURVATURE = np.zeros(1)
+
+
+class Taper:
+    """Between two sections, depth and width vary linearly.
+
+    Each integral is a linear factor times the powers of depth and width that it has
+    by dimension. That is exact for rectangles and for any shape that is stretched
+    along y and z. An exponent n, given by name, makes the n-th root linear instead.
+    """
+
+    def __init__(
+        self, theory: Theory, start: Section, end: Section, exponents: dict[str, float]
+    ) -> None:
+        self.theory, self.sections, self.exponents = theory, (start, end), exponents
+        known = {integral["geometric"] for integral in theory.integrals.values()}
+        for name in exponents.keys() - known - {*theory.module.PARAMETERS}:
+            raise ModelError(
+                f"taper: {unknown('section constant', name, sorted(known))}"
+            )
+
+    def value(self, name: str, t: Array, kz: Array) -> Array:
+        """A kernel's argument at the fractions t of the length."""
+        first, last = (
+            section.value(self.theory, name, kz) for section in self.sections
+        )
+        if self.theory.module.COUPLED and (entry := LAW_ENTRY.fullmatch(name)):
+            return self._law(entry[1], int(entry[2]) - 1, int(entry[3]) - 1, t, kz)
+        integral = self.theory.integrals.get(name, {})
+        if (n := self.exponents.get(integral.get("geometric", name))) is not None:
+            if np.any(first * last < 0):
+                raise ModelError(f"taper: {name} changes sign, so it has no power law")
+            roots = _linear(np.abs(first) ** (1 / n), np.abs(last) ** (1 / n), t)
+            return np.sign(first + last) * roots**n
+        if not integral or np.all(first == last) and not np.any(first):
+            return _linear(first, last, t)
+        at_start, at_end, inside = (self._size(integral, x) for x in (0.0, 1.0, t))
+        return _linear(first / at_start, last / at_end, t) * inside
+
+    def _law(self, kind: str, row: int, column: int, t: Array, kz: Array) -> Array:
+        if any(getattr(getattr(s, "spec", None), "law", None) for s in self.sections):
+            name = f"{kind}{row + 1}_{column + 1}"
+            first, last = (s.value(self.theory, name, kz) for s in self.sections)
+            return _linear(first, last, t)
+        law = self.theory.run(
+            "section_law", lambda key: self.value(key, t, kz), t.shape
+        )
+        if kind == "D":
+            return law[..., row, column]
+        free = self.theory.run(
+            "free_strain", lambda key: self.value(key, t, kz), t.shape
+        )
+        alpha = self._ends("H1_1") / self._ends("D1_1")
+        return _linear(alpha[0], alpha[1], t) * (law @ free)[..., row, column]
+
+    def _ends(self, name: str) -> Array:
+        return np.array(
+            [s.value(self.theory, name, _NO_CURVATURE) for s in self.sections]
+        ).ravel()
+
+    def _radii(self, stem: str, part: str) -> Array | None:
+        suffix = f"_{part}" if part else ""
+        if not {f"E{stem}{suffix}", f"EA{suffix}"} <= self.theory.integrals.keys():
+            return None
+        return np.sqrt(self._ends(f"E{stem}{suffix}") / self._ends(f"EA{suffix}"))
+
+    def _size(self, integral: dict, t: float | Array) -> Array:
+        """How the integral would grow if the shape were only stretched."""
+        part = integral["part"]
+        depths, widths = self._radii("Iz", part), self._radii("Iy", part)
+        if depths is None:
+            depths = self._radii("Iz_thick", part)
+        if depths is None:
+            return np.ones_like(t)
+        if widths is None:
+            widths = self._ends(f"EA_{part}" if part else "EA") / depths
+        depth, width = _linear(depths[0], depths[1], t), _linear(
+            widths[0], widths[1], t
+        )
+        if integral["geometric"].partition("_")[0] == "J":  # as for an ellipse
+            return (depth * width) ** 3 / (depth**2 + width**2)
+        if integral["powers"] is None:
+            return (depth * width) ** (1 + ("omega" in integral["integrand"]))
+        return depth ** integral["powers"][0] * width ** integral["powers"][1]
+
+
+def _linear(first: float | Array, last: float | Array, t: float | Array) -> Array:
+    return np.asarray(first * (1 - t) + last * t)

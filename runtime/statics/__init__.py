@@ -1,0 +1,1 @@
+"""Static analysis: assembly, solution and results."""

@@ -1,0 +1,74 @@
+"""First-order static analysis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.runtime.frame import Frame
+from directrix.runtime.statics.one_way import OneWay
+from directrix.runtime.statics.reduced import Reduced
+from directrix.runtime.statics.results import Result
+from directrix.runtime.statics.solution import Case, Solution
+from directrix.runtime.statics.system import System
+from directrix.runtime.vocabulary import Array, refuse, unknown
+
+
+def solve(frame: Frame, names: Sequence[str] | None) -> Result:
+    reduced = Reduced(System(frame))
+    return Result(
+        solve_cases(reduced, chosen_cases(frame, names)), indeterminacy(reduced)
+    )
+
+
+def chosen_cases(frame: Frame, names: Sequence[str] | None) -> dict[str, Array]:
+    """The factors of the named cases and combinations, or of all."""
+    known = frame.loads.factors
+    if names is None:
+        return known
+    listed = [
+        str(name) for name in ([names] if isinstance(names, str | int) else names)
+    ]
+    if not listed:
+        raise ModelError("cases is empty: name a load case or a combination")
+    refuse([unknown("case", name, known) for name in listed if name not in known])
+    return {name: known[name] for name in listed}
+
+
+def solve_cases(reduced: Reduced, cases: dict[str, Array]) -> dict[str, Case]:
+    frame, system = reduced.frame, reduced.system
+    factors = np.array(list(cases.values())).T
+    gaps, opened = None, 0.0
+    if any(kind.only for kind in frame.kinds):  # no superposition: each on its own
+        one_way, weights = OneWay(reduced), np.eye(len(cases))
+        x, found = (
+            np.array(part).T for part in zip(*map(one_way.solve, cases, factors.T))
+        )
+        gaps = np.zeros((len(frame.members), len(cases)))
+        gaps[one_way.members], opened = found, one_way.pulls @ found
+    else:
+        used = factors.any(axis=1) | ~factors.any()
+        weights, factors = factors[used], np.eye(len(factors))[:, used]
+        x = reduced.solve(reduced.right(factors))
+    u = reduced.basis @ x + reduced.imposed(factors)
+    if not np.isfinite(u).all():
+        raise ModelError(
+            "the displacements overflow: check the units of loads and stiffness"
+        )
+    reactions = reduced.reactions(
+        u, system.stiffness @ u - system.loads @ factors - opened
+    )
+    solution = Solution(system, factors, u, reactions, gaps)
+    return {name: Case(solution, column) for name, column in zip(cases, weights.T)}
+
+
+def indeterminacy(reduced: Reduced) -> int | None:
+    """Unknown forces less equations of equilibrium. On a bed it has no bound."""
+    forces = len(reduced.frame.supports.spring_rates)
+    for group in reduced.system.groups:
+        theory = group.theory
+        if theory.grounded or group.properties.bed(group.members).any():
+            return None
+        each = 2 * len(theory.nodal) - len(theory.module.FREE)
+        forces += each * len(group.members) - group.releases.count
+    return forces - (len(reduced.free) - reduced.loose.shape[1])

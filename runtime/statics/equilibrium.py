@@ -1,0 +1,120 @@
+"""Check that the reactions balance the loads as they were given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from directrix.runtime.elements.group import Group
+from directrix.runtime.elements.loading import add_to_cases
+from directrix.runtime.elements.piecewise import gauss
+from directrix.runtime.geometry import carry, twice
+from directrix.runtime.statics.solution import Case
+from directrix.runtime.statics.values import Values
+from directrix.runtime.vocabulary import FORCES, Array
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """Resultants about the origin. `ground` is what beds under the members supply.
+
+    `error` is the residual against the sum of the sizes of all loads and reactions.
+    """
+
+    applied: Values
+    reactions: Values
+    ground: Values
+    residual: Values
+    error: float
+
+    @property
+    def ok(self) -> bool:
+        return self.error < 1e-6
+
+
+def equilibrium(case: Case) -> Equilibrium:
+    """Member loads are integrated afresh, so their load vectors are checked too."""
+    system, factors = case.solution.system, case.factors
+    frame = system.frame
+    centre = (frame.points.min(axis=0) + frame.points.max(axis=0)) / 2
+    levers = _levers(system.groups, centre)
+    applied = (frame.loads.forces @ factors) @ levers
+    ground = np.zeros(6)
+    for group in system.groups:
+        loads = _member_loads(group, centre) @ factors
+        applied += loads.sum(axis=0)
+        resting = (
+            group.properties.bed(group.members).any(axis=1) | group.theory.grounded
+        )
+        if resting.any():
+            gaps = None if case.gaps is None else case.gaps[:, None]
+            ends = group.ends(case.displacements[:, None], gaps)
+            forces = group.turn.swapaxes(1, 2) @ (
+                group.stiffness @ ends - group.loads @ factors[:, None]
+            )
+            passed = np.einsum("kd,kdi->ki", forces[:, :, 0], levers[group.dofs])
+            ground -= (passed + loads)[resting].sum(axis=0)
+    reactions = case.reactions @ levers
+    residual = applied + reactions + ground
+    size = max(np.ptp(frame.points, axis=0).max(), frame.axes.length.max())
+    units = np.repeat([1.0, size], 3)
+    moved = system.stiffness @ np.where(frame.supports.held, case.displacements, 0.0)
+    sizes = (
+        np.abs(system.loads) @ np.abs(factors) + np.abs(case.reactions) + np.abs(moved)
+    )
+    scale = (sizes @ np.abs(levers) / units).max()
+    error = float(np.abs(residual / units).max() / scale) if scale else 0.0
+    names = [FORCES[slot] for slot in frame.slots]
+    about_origin = np.array([applied, reactions, ground, residual]) @ carry(centre)
+    a, b, c, d = (Values(names, row[frame.slots].tolist()) for row in about_origin)
+    return Equilibrium(a, b, c, d, error)
+
+
+def _levers(groups: list[Group], centre: Array) -> Array:
+    """(unknowns, 6): how each moves in the rigid motions about the centre."""
+    frame = groups[0].frame
+    out = np.zeros((frame.dofs.count, 6))
+    motions = carry(frame.points - centre)
+    out[: frame.dofs.regular] = motions[:, frame.slots].reshape(-1, 6)
+    for group in groups:
+        members, theory = group.members, group.theory
+        for end in range(2 * bool(theory.module.FOLLOWERS)):
+            modes = group.properties.call(
+                "rigid_modes", members, end * group.loading.length
+            )
+            modes = (
+                modes @ group.connection.motion(end) @ motions[frame.ends[members, end]]
+            )
+            for name in set(theory.extras) & set(theory.nodal):
+                sign = frame.dofs.signs[name][members, end]
+                moved = sign[:, None] * modes[:, theory.fields.index(name)]
+                out[frame.dofs.at_ends[name][members, end][sign != 0]] = moved[
+                    sign != 0
+                ]
+    return out
+
+
+def _member_loads(group: Group, centre: Array) -> Array:
+    """(members, 6, cases): the resultant of each member's loads."""
+    loading, axes = group.loading, group.frame.axes
+    out = np.zeros((len(group.members), 6, loading.cases))
+
+    def levers(row: Array, s: Array) -> Array:
+        members = group.members[row]
+        arm = axes.start[members] - centre + axes.offsets(members, s)
+        modes = group.properties.call("rigid_modes", members, s)
+        return (modes @ twice(axes.frames(members, s)) @ carry(arm)).swapaxes(1, 2)
+
+    if len(loading.distributed):
+        plain = not (
+            axes.turning[group.members] | group.properties.tapered(group.members)
+        ).any()
+        (t, weights), pieces = gauss(2 if plain else 14), group.element.pieces
+        row, s = pieces.points(t)
+        forces = -loading.sources(pieces, t, heat=False)[:, :, loading.n :]
+        forces *= np.outer(pieces.size, weights)[:, :, None, None]
+        np.add.at(out, row, levers(row, s) @ forces.reshape(len(s), loading.n, -1))
+    for loads in filter(len, (loading.inner, loading.outer)):
+        row, forces = loading.rows(loads), loading.forces(loads, loads.start)
+        resultants = (levers(row, loads.start) @ forces[:, :, None])[:, :, 0]
+        add_to_cases(out, row, loads.case, resultants)
+    return out

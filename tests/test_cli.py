@@ -1,0 +1,66 @@
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+import directrix as dx
+
+PORTAL = ROOT / "examples" / "portal_frame.toml"
+BAR = "from directrix.derive import *\n[ux] = fields('ux')\nbar = Theory('bar', (ux, 0, 0))"
+
+
+def run(*words):
+    command = [sys.executable, "-m", "directrix", *map(str, words)]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_solve_prints_tables_or_json():
+    result = dx.load(PORTAL).solve()
+    assert json.loads(run("solve", PORTAL, "--json").stdout) == result.to_dict()
+    text = run("solve", PORTAL, "--case", "snow").stdout
+    assert f"{result.reaction('A', 'snow').fx:.6g}" in text and "wind" not in text
+
+
+@pytest.mark.parametrize(
+    "name, text, message",
+    [
+        ("a.toml", "[nodes\n", "not valid TOML.*line 1"),
+        ("a.json", '{"nodes": {"A": [0, 0], "A": [1, 0]}}', "'A' stands twice"),
+        ("a.json", "[]", "must be a table"),
+        ("a.txt", "", ".toml or .json"),
+        ("a.toml", None, "cannot read"),
+    ],
+)
+def test_bad_input_exits_2_without_a_traceback(name, text, message, tmp_path):
+    if text is not None:
+        (tmp_path / name).write_text(text)
+    done = run("solve", tmp_path / name)
+    assert done.returncode == 2
+    assert re.search(message, done.stderr) and "Traceback" not in done.stderr
+
+
+def test_check_fails_on_a_changed_missing_or_extra_file(tmp_path):
+    (tmp_path / "bar.py").write_text(BAR)
+    out = tmp_path / "out"
+    words = ("generate", tmp_path / "bar.py", "-o", out)
+    assert run(*words).returncode == run(*words, "--check").returncode == 0
+    assert "bar " in run("theories", "--theories", out).stdout
+    (out / "bar_plane.py").write_text((out / "bar_plane.py").read_text() + "\n")
+    (out / "bar_plane_numba.py").rename(out / "other.py")
+    done = run(*words, "--check")
+    assert done.returncode == 1
+    assert done.stdout.splitlines() == [
+        "changed: bar_plane.py",
+        "missing: bar_plane_numba.py",
+        "extra: other.py",
+    ]
+
+
+def test_a_fault_in_a_theory_file_gives_its_line(tmp_path):
+    (tmp_path / "bad.py").write_text("x = 1\nx = nothing")
+    done = run("generate", tmp_path / "bad.py", "-o", tmp_path / "out")
+    assert done.returncode == 2 and "line 2: NameError" in done.stderr
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,54 @@
+"""Who may import whom."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+
+
+def imports(folder):
+    found = set()
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return found
+
+
+@pytest.mark.parametrize(
+    "folder, barred",
+    [("runtime", ("sympy", "directrix.derive")), ("derive", ("directrix.runtime",))],
+)
+def test_layers(folder, barred):
+    assert not [name for name in imports(folder) if name.startswith(barred)]
+
+
+def test_generated_code_needs_only_numpy_and_numba():
+    assert imports("generated") == {"numpy", "numba.njit"}
+
+
+def test_the_runtime_knows_no_theory_by_name():
+    names = {
+        path.stem.rpartition("_")[0] for path in (ROOT / "generated").glob("*e.py")
+    }
+    spoken = [
+        (path.name, node.value)
+        for path in (ROOT / "runtime").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and node.value in names
+    ]
+    assert spoken == [("schema.py", "bernoulli")]  # the default of a member
+
+
+def test_solving_a_small_model_imports_no_algebra_and_no_compiler():
+    script = (
+        "import sys, directrix.cli, directrix as dx;"
+        "dx.load(sys.argv[1]).solve().to_dict();"
+        "print(*{'sympy', 'jinja2', 'numba', 'black', 'matplotlib'} & set(sys.modules))"
+    )
+    command = [sys.executable, "-c", script, ROOT / "examples" / "portal_frame.toml"]
+    assert subprocess.check_output(command, text=True).strip() == ""
