@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test generate fresh lint types format
+.PHONY: demo test generate fresh audit lint types format
 
 demo: generate
 	$(BIN)/directrix solve examples/portal_frame.toml
@@ -15,6 +15,9 @@ generate: $(READY)
 
 fresh: $(READY)
 	$(BIN)/directrix generate --check
+
+audit: $(READY)
+	$(BIN)/directrix audit --all -o build/audit
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -50,9 +50,13 @@ def sources(
 
 def built_in_sources(progress: Progress | None = None) -> dict[str, str]:
     """No budget applies, so the outcome does not depend on the machine's speed."""
+    from directrix.derive import plasticity, sections
     from directrix.derive.theories import BUILT_IN
 
-    return sources(BUILT_IN, None, progress)
+    texts = sources(BUILT_IN, None, progress)
+    for subject in (sections, plasticity):
+        texts |= subject.sources()
+    return texts
 
 
 def declared_in(path: Path) -> list[Theory]:

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-os.environ.setdefault("NUMBA_OPT", "0")
+os.environ.setdefault("NUMBA_OPT", "1")
 os.environ.setdefault(
     "NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / "build" / "numba")
 )

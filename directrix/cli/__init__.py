@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from directrix.cli import generate, solve
+from directrix.cli import audit, collapse, generate, section, solve
 from directrix.errors import ModelError, TheoryError
 
 app = typer.Typer(
@@ -14,9 +14,9 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-app.command()(solve.solve)
-app.command()(generate.generate)
-app.command()(generate.theories)
+for module in (solve, collapse, section, generate, audit):
+    for command in module.COMMANDS:
+        app.command()(command)
 
 
 def main() -> None:

@@ -71,3 +71,6 @@ def theories(theories: Theories = None) -> None:
         for theory in library
     ]
     print_table("Theories", rows)
+
+
+COMMANDS = [generate, theories]

@@ -70,3 +70,6 @@ def _extremes(members: dict[str, Any]) -> list[dict[str, Any]]:
     for row in rows:
         row.update({key: without_noise(row[key], size) for key in ("max", "min")})
     return [row for row in rows if row["max"] or row["min"]]
+
+
+COMMANDS = [solve]

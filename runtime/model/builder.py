@@ -143,6 +143,17 @@ class Builder:
         node = self._at_node("joint", node, self._tables.joints)
         self._tables.joints[node] = checked(schema.Joint, f"joint {node!r}", fields)
 
+    def mass(self, node: Name, /, mass: float = 0.0, **keys: Any) -> None:
+        """A mass on a node, with an optional offset and inertias Ix, Iy and Iz."""
+        node = self._at_node("mass", node, self._tables.masses)
+        keys = {"mass": mass, **keys}
+        self._tables.masses[node] = checked(schema.Mass, f"mass {node!r}", keys)
+
+    def imperfection(self, /, **keys: Any) -> None:
+        """An initial sway, or the bow of a member, for second-order analysis."""
+        place = f"imperfection {len(self._tables.imperfections) + 1}"
+        self._tables.imperfections.append(checked(schema.Imperfection, place, keys))
+
     def load(self, /, **keys: Any) -> None:
         """A load on a node or a member, or on a list of them; or gravity."""
         place = f"load {len(self._tables.loads) + 1}"

@@ -7,9 +7,11 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.runtime.model.builder import Builder
-from directrix.runtime.model.schema import FORMAT, Load, checked
+from directrix.runtime.model.schema import FORMAT, Imperfection, Load, checked
 from directrix.runtime.model.tables import Tables
 from directrix.runtime.vocabulary import refuse, unknown
+
+LISTS = ("loads", "imperfections")
 
 
 def fill(model: Builder, data: Mapping[str, Any]) -> None:
@@ -34,12 +36,12 @@ def fill(model: Builder, data: Mapping[str, Any]) -> None:
 
 
 def _entries(key: str, table: Any, problems: list[str]) -> Iterator[tuple[Any, Any]]:
-    if key == "loads" and isinstance(table, list | tuple):
+    if key in LISTS and isinstance(table, list | tuple):
         yield from enumerate(table, 1)
-    elif key != "loads" and isinstance(table, Mapping):
+    elif key not in LISTS and isinstance(table, Mapping):
         yield from table.items()
     elif table is not None:
-        form = "a list" if key == "loads" else "a table of named entries"
+        form = "a list" if key in LISTS else "a table of named entries"
         problems.append(f"{key} must be {form}, not {table!r:.60}")
 
 
@@ -82,6 +84,18 @@ def _support(model: Builder, name: Any, entry: Any) -> None:
     model.support(name, **keys)
 
 
+def _mass(model: Builder, name: Any, entry: Any) -> None:
+    keys = _keys("", entry) if isinstance(entry, Mapping) else {"mass": entry}
+    model.mass(name, **keys)
+
+
+def _imperfection(model: Builder, number: int, entry: Any) -> None:
+    place = f"imperfection {number}"
+    model._tables.imperfections.append(
+        checked(Imperfection, place, _keys(place, entry))
+    )
+
+
 def _load(model: Builder, number: int, entry: Any) -> None:
     place = f"load {number}"
     model._tables.loads.append(checked(Load, place, _keys(place, entry)))
@@ -95,6 +109,8 @@ READERS: dict[str, Callable[[Builder, Any, Any], None]] = {
     "supports": _support,
     "springs": _by_keys("spring"),
     "joints": _by_keys("joint"),
+    "masses": _mass,
+    "imperfections": _imperfection,
     "loads": _load,
     "combinations": lambda model, name, entry: model.combination(name, entry),
     "envelopes": lambda model, name, entry: model.envelope(name, entry),
@@ -128,6 +144,8 @@ def document(tables: Tables) -> dict[str, Any]:
         "supports": supports,
         "springs": {name: spec.plain() for name, spec in tables.springs.items()},
         "joints": {name: spec.plain() for name, spec in tables.joints.items()},
+        "masses": {name: spec.plain() for name, spec in tables.masses.items()},
+        "imperfections": [spec.plain() for spec in tables.imperfections],
         "loads": [load.plain() for load in tables.loads],
         "combinations": {name: dict(f) for name, f in tables.combinations.items()},
         "envelopes": {name: list(cases) for name, cases in tables.envelopes.items()},

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from directrix.errors import ModelError
 from directrix.runtime.model import document, formats
-from directrix.runtime.model.builder import Builder
+from directrix.runtime.model.plastic_analyses import PlasticAnalyses
+from directrix.runtime.model.section_analyses import SectionAnalyses
 from directrix.runtime.theories import Source
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from directrix.runtime.statics.results import Result
 
 
-class Model(Builder):
+class Model(SectionAnalyses, PlasticAnalyses):
     """A plane or space frame. `theories` names folders of generated theories."""
 
     @classmethod

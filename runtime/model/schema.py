@@ -75,6 +75,8 @@ class Material(Spec):
     density: NotNegative | None = None
     alpha: Number | None = None
     fy: Positive | None = None
+    isotropic_hardening: NotNegative = 0.0
+    kinematic_hardening: NotNegative = 0.0
 
 
 class Helix(Spec):
@@ -158,6 +160,36 @@ class Joint(OpenSpec):
     __pydantic_extra__: dict[str, Literal["shared", "free", "held"]]
 
 
+class Mass(Spec):
+    """A rigid body on a node. Its inertias are about its own centre, in global axes."""
+
+    mass: NotNegative = 0.0
+    offset: Vector | None = None
+    Ix: NotNegative = 0.0
+    Iy: NotNegative = 0.0
+    Iz: NotNegative = 0.0
+
+
+class Imperfection(Spec):
+    """A sway of the whole frame, or a bow of some members."""
+
+    sway: Number | Vector | None = None
+    member: Name | tuple[Name, ...] | None = None
+    bow: Number | Pair | None = None
+    shape: Literal["sine", "parabola"] | None = None
+    cases: Names | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> "Imperfection":
+        if (self.sway is None) == (self.bow is None):
+            raise ValueError("give either sway or bow")
+        if self.bow is not None and self.member is None:
+            raise ValueError("bow needs a member")
+        if self.sway is not None and self.shape:
+            raise ValueError("shape belongs to a bow")
+        return self
+
+
 class Factors(OpenSpec):
     __pydantic_extra__: dict[str, Number]
 
@@ -173,6 +205,7 @@ class Load(OpenSpec):
     span: Pair | None = None
     axes: Literal["global", "local"] | None = None
     projected: bool = False
+    follower: bool = False
     gravity: Number | Vector | None = None
     point: Literal["centroid", "shear_centre"] | Pair | None = None
     part: Name | None = None

@@ -95,6 +95,8 @@ class Tables:
     supports: dict[str, schema.Support] = field(default_factory=dict)
     springs: dict[str, schema.Spring] = field(default_factory=dict)
     joints: dict[str, schema.Joint] = field(default_factory=dict)
+    masses: dict[str, schema.Mass] = field(default_factory=dict)
+    imperfections: list[schema.Imperfection] = field(default_factory=list)
     loads: list[schema.Load] = field(default_factory=list)
     combinations: dict[str, dict[str, float]] = field(default_factory=dict)
     envelopes: dict[str, tuple[str, ...]] = field(default_factory=dict)

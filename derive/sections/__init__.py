@@ -1,0 +1,6 @@
+"""Formulas of sections."""
+
+
+def sources() -> dict[str, str]:
+    """The text of each generated file, by name."""
+    return {}

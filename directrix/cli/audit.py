@@ -1,0 +1,5 @@
+"""directrix audit."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

@@ -1,0 +1,5 @@
+"""directrix collapse."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

@@ -1,0 +1,5 @@
+"""directrix section."""
+
+from collections.abc import Callable
+
+COMMANDS: list[Callable[..., None]] = []

@@ -1,0 +1,7 @@
+"""The plastic analyses of a model."""
+
+from directrix.runtime.model.builder import Builder
+
+
+class PlasticAnalyses(Builder):
+    """Each analysis is imported when it is first used."""
