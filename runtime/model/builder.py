@@ -14,6 +14,7 @@ from directrix.runtime.model import schema
 from directrix.runtime.model.schema import checked
 from directrix.runtime.model.tables import Tables, name_of
 from directrix.runtime.sections import section_spec
+from directrix.runtime.sections.ply_spec import Stack, material_spec
 from directrix.runtime.theories import Source
 from directrix.runtime.vocabulary import Array
 
@@ -34,13 +35,17 @@ class Builder:
             self._tables.library.add(source)  # type: ignore[arg-type]
 
     def material(self, name: Name, /, **constants: Any) -> None:
-        """E with nu or G, and optionally density, alpha and fy."""
+        """E with nu or G, and optionally density, alpha and fy; or a ply's constants."""
         name = _new("material", name, self._tables.materials)
-        spec = checked(schema.Material, f"material {name!r}", constants)
-        self._tables.materials[name] = spec
+        self._tables.materials[name] = material_spec(f"material {name!r}", constants)
+
+    def laminate(self, name: Name, /, **keys: Any) -> None:
+        """A stack of plies: material, angles, and the thickness t of each."""
+        name = _new("laminate", name, self._tables.laminates)
+        self._tables.laminates[name] = checked(Stack, f"laminate {name!r}", keys)
 
     def section(self, name: Name, /, **keys: Any) -> None:
-        """The constants that the members' theories need, such as A and Iz."""
+        """Constants such as A and Iz; or a shape, a profile, regions or walls."""
         name = _new("section", name, self._tables.sections)
         self._tables.sections[name] = section_spec(f"section {name!r}", keys)
 

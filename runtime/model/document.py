@@ -103,6 +103,7 @@ def _load(model: Builder, number: int, entry: Any) -> None:
 
 READERS: dict[str, Callable[[Builder, Any, Any], None]] = {
     "materials": _by_keys("material"),
+    "laminates": _by_keys("laminate"),
     "sections": _by_keys("section"),
     "nodes": _node,
     "members": _member,
@@ -138,6 +139,7 @@ def document(tables: Tables) -> dict[str, Any]:
         "format": FORMAT,
         "up": tables.up if tables.up != "y" else None,
         "materials": {name: spec.plain() for name, spec in tables.materials.items()},
+        "laminates": {name: spec.plain() for name, spec in tables.laminates.items()},
         "sections": {name: spec.plain() for name, spec in tables.sections.items()},
         "nodes": dict(zip(nodes, points.tolist())),
         "members": members,

@@ -10,6 +10,7 @@ import numpy as np
 from directrix.errors import ModelError
 from directrix.runtime.model import schema
 from directrix.runtime.sections import SectionSpec
+from directrix.runtime.sections.ply_spec import AnyMaterial, Stack
 from directrix.runtime.theories import Library
 from directrix.runtime.vocabulary import Array, unknown
 
@@ -82,7 +83,8 @@ class Tables:
     up: str = "y"
     dimension: int = 0  # until there is a node
     library: Library = field(default_factory=Library)
-    materials: dict[str, schema.Material] = field(default_factory=dict)
+    materials: dict[str, AnyMaterial] = field(default_factory=dict)
+    laminates: dict[str, Stack] = field(default_factory=dict)
     sections: dict[str, SectionSpec] = field(default_factory=dict)
     nodes: Register = field(default_factory=lambda: Register("node"))
     coordinates: array = field(default_factory=lambda: array("d"))

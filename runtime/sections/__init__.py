@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from directrix.runtime.model.schema import checked
 from directrix.runtime.sections.constants import Constants, ConstantSection
 from directrix.runtime.sections.section import Section
+from directrix.runtime.sections.spec import DRAWN, Drawing
 
 if TYPE_CHECKING:
     from directrix.runtime.model.tables import Tables
@@ -16,9 +17,14 @@ SectionSpec = Constants
 
 def section_spec(place: str, keys: dict[str, Any]) -> SectionSpec:
     """Check the keys of a section."""
-    return checked(Constants, place, keys)
+    return checked(Drawing if keys.keys() & DRAWN else Constants, place, keys)
 
 
 def make_section(tables: Tables, name: str, material: str | None) -> Section:
     """The named section, in a member of the named material."""
-    return ConstantSection(name, tables.sections[name], material, tables.materials)
+    spec = tables.sections[name]
+    if isinstance(spec, Drawing):
+        from directrix.runtime.sections.drawn import drawn_section
+
+        return drawn_section(tables, name, spec, material)
+    return ConstantSection(name, spec, material, tables.materials)

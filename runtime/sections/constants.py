@@ -1,15 +1,13 @@
 """A section given by its constants."""
 
 import re
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from pydantic import model_validator
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError
 from directrix.runtime.model.schema import (
-    Material,
     Name,
     NotNegative,
     Number,
@@ -17,11 +15,14 @@ from directrix.runtime.model.schema import (
     Pair,
     Positive,
 )
+from directrix.runtime.sections.materials import substance
+from directrix.runtime.sections.ply_spec import AnyMaterial
 from directrix.runtime.sections.section import Section
 from directrix.runtime.theories import Theory
 from directrix.runtime.vocabulary import Array, unknown
 
 LAW_ENTRY = re.compile(r"([DH])(\d+)_(\d+)")
+CAPACITIES = {"Np": "A", "Mpy": "Zy", "Mpz": "Zz"}  # each is fy times this
 
 
 class Constants(OpenSpec):
@@ -37,6 +38,8 @@ class Constants(OpenSpec):
     Is: NotNegative | None = None
     Asy: Positive | None = None
     Asz: Positive | None = None
+    Zy: Positive | None = None
+    Zz: Positive | None = None
     Mpy: Positive | None = None
     Mpz: Positive | None = None
     Np: Positive | None = None
@@ -59,8 +62,12 @@ class Constants(OpenSpec):
 
     def unknown_keys(self, theories: Iterable[Theory]) -> list[str]:
         """A line for each key that none of the theories has a use for."""
-        known = list(type(self).model_fields)
-        parts: list[str] = []
+        return self._unknown(theories, (), ())
+
+    def _unknown(
+        self, theories: Iterable[Theory], keys: Iterable[str], own_parts: Iterable[str]
+    ) -> list[str]:
+        known, parts = [*type(self).model_fields, *keys], [*own_parts]
         for theory in theories:
             known += [*theory.integrals, *theory.module.PARAMETERS]
             known += [integral["geometric"] for integral in theory.integrals.values()]
@@ -78,18 +85,27 @@ class ConstantSection(Section):
         name: str,
         spec: Constants,
         material: str | None,
-        materials: dict[str, Material],
+        materials: Mapping[str, AnyMaterial],
     ) -> None:
         self.name, self.spec = name, spec
         self._given = {key: value for key, value in spec if value is not None}
-        self._materials = {}
-        for part, stuff in {"": material, **spec.materials}.items():
-            if stuff is not None and stuff not in materials:
-                raise ModelError(
-                    f"section {name!r}: {unknown('material', stuff, materials)}"
-                )
-            if stuff is not None:
-                self._materials[part] = stuff, materials[stuff]
+        self._materials = {
+            part: substance(f"section {name!r}", stuff, materials)
+            for part, stuff in {"": material, **spec.materials}.items()
+            if stuff is not None
+        }
+
+    def capacities(self) -> dict[str, float]:
+        found = {key: self._given[key] for key in CAPACITIES if key in self._given}
+        strengths = {stuff.material.fy for stuff in self._materials.values()}
+        if len(strengths) == 1 and (fy := strengths.pop()):
+            for key, geometric in CAPACITIES.items():
+                if geometric in self._given:
+                    found.setdefault(key, fy * self._given[geometric])
+        return found
+
+    def shapes(self) -> None:
+        return None
 
     def centroid(self) -> tuple[float, float]:
         return 0.0, 0.0
@@ -101,7 +117,7 @@ class ConstantSection(Section):
         if name in ("ys", "zs"):
             return self.spec.shear_centre[name == "zs"]
         if name == "nu":
-            return self._constant("nu", "")
+            return self.constant("nu", "")
         if name in theory.integrals:
             return self._integral(theory, name, kz)
         if theory.module.COUPLED and (entry := LAW_ENTRY.fullmatch(name)):
@@ -112,7 +128,7 @@ class ConstantSection(Section):
             free = theory.run(
                 "free_strain", lambda key: self.value(theory, key, kz), ()
             )
-            return self._constant("alpha", "") * law[row] @ free[:, column]
+            return self.constant("alpha", "") * law[row] @ free[:, column]
         if name not in self._given:
             raise self._lacks(theory, name)
         return self._given[name]
@@ -143,7 +159,7 @@ class ConstantSection(Section):
         if name in self._given:
             return self._given[name]
         if weight == "alpha_E" and f"E{geometric}" in self._given:
-            return self._constant("alpha", part) * self._given[f"E{geometric}"]
+            return self.constant("alpha", part) * self._given[f"E{geometric}"]
         if geometric not in self._given:
             if integral["optional"]:
                 return 0.0
@@ -152,7 +168,7 @@ class ConstantSection(Section):
             weight, (weight,)
         )
         return self._given[geometric] * np.prod(
-            [self._constant(f, part) for f in factors]
+            [self.constant(f, part) for f in factors]
         )
 
     def _lacks(self, theory: Theory, name: str, integrand: str = "1") -> ModelError:
@@ -162,36 +178,10 @@ class ConstantSection(Section):
             + ("" if plain else f": the integral of {integrand}")
         )
 
-    def _constant(self, key: str, part: str) -> float:
+    def constant(self, key: str, part: str) -> float:
         if part not in self._materials and "" not in self._materials:
             of = f" for part {part!r}" if part else ""
             raise ModelError(
                 f"section {self.name!r} needs a material{of}, to give {key}"
             )
-        return material_constant(*self._materials.get(part) or self._materials[""], key)
-
-
-def material_constant(name: str, material: Material, key: str) -> float:
-    """A constant of an isotropic material. G and nu follow from each other."""
-    E, G, nu = material.E, material.G, material.nu
-    if (
-        G
-        and nu is not None
-        and key in ("G", "nu")
-        and abs(2 * G * (1 + nu) / E - 1) > 0.05
-    ):
-        warnings.warn(
-            f"material {name!r}: G = {G:g} does not follow from E and nu = {nu:g}; "
-            "shear uses G as given",
-            ModelWarning,
-            stacklevel=2,
-        )
-    if (value := getattr(material, key)) is not None:
-        return value
-    if key == "G" and nu is not None:
-        return E / (2 * (1 + nu))
-    if key == "nu" and G:
-        return E / (2 * G) - 1
-    raise ModelError(
-        f"material {name!r} lacks {'nu or G' if key in ('G', 'nu') else key}"
-    )
+        return (self._materials.get(part) or self._materials[""]).constant(key)

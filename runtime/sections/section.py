@@ -1,9 +1,17 @@
 """What the members need from a section."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 from directrix.runtime.theories import Theory
 from directrix.runtime.vocabulary import Array
+
+if TYPE_CHECKING:
+    from shapely import Polygon
+
+    from directrix.runtime.model.schema import Material
 
 
 class Section(ABC):
@@ -25,3 +33,15 @@ class Section(ABC):
     @abstractmethod
     def function(self, name: str, part: str, y: float, z: float) -> float | None:
         """A section function at a point from the centroid, if the section knows it."""
+
+    @abstractmethod
+    def capacities(self) -> dict[str, float]:
+        """Those of Np, Mpy and Mpz that are given, or follow from fy."""
+
+    @abstractmethod
+    def shapes(self) -> list[tuple[Polygon, Material]] | None:
+        """Polygons in (y, z) from the centroid; None for a section of constants.
+
+        Walls are strips, which overlap where they meet, and booms are squares. Shear
+        panels carry no normal stress and are left out.
+        """

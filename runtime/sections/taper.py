@@ -3,7 +3,7 @@
 import numpy as np
 
 from directrix.errors import ModelError
-from directrix.runtime.sections.constants import LAW_ENTRY
+from directrix.runtime.sections.constants import LAW_ENTRY, ConstantSection
 from directrix.runtime.sections.section import Section
 from directrix.runtime.theories import Theory
 from directrix.runtime.vocabulary import Array, unknown
@@ -16,7 +16,8 @@ class Taper:
 
     Each integral is a linear factor times the powers of depth and width that it has
     by dimension. That is exact for rectangles and for any shape that is stretched
-    along y and z. An exponent n, given by name, makes the n-th root linear instead.
+    along y and z. Between two drawn sections, the drawing itself varies linearly. An
+    exponent n, given by name, makes the n-th root linear instead.
     """
 
     def __init__(
@@ -28,16 +29,41 @@ class Taper:
             raise ModelError(
                 f"taper: {unknown('section constant', name, sorted(known))}"
             )
+        self.blend = None
+        drawn = [s for s in self.sections if not isinstance(s, ConstantSection)]
+        if theory.module.COUPLED and (len(drawn) == 1 or exponents):
+            for section in drawn:
+                if not section.body.uniform:  # type: ignore[attr-defined]
+                    raise ModelError(
+                        f"the coupled law of section {section.name!r} can only taper "
+                        "to another drawn section, without exponents"
+                    )
+        if len(drawn) == 2:
+            from directrix.runtime.sections.blending import Blend
+
+            self.blend = Blend(start, end)  # type: ignore[arg-type]
+
+    def centroid(self, t: Array) -> tuple[Array, Array]:
+        """In the coordinates in which the sections are given."""
+        if self.blend:
+            found = self.blend.centroid(t)
+            return found[..., 0], found[..., 1]
+        (y0, z0), (y1, z1) = (section.centroid() for section in self.sections)
+        return _linear(y0, y1, t), _linear(z0, z1, t)
 
     def value(self, name: str, t: Array, kz: Array) -> Array:
         """A kernel's argument at the fractions t of the length."""
+        entry = LAW_ENTRY.fullmatch(name) if self.theory.module.COUPLED else None
+        integral = self.theory.integrals.get(name, {})
+        n = self.exponents.get(integral.get("geometric", name))
+        if self.blend and n is None and not (entry and self.exponents):
+            return self.blend.value(self.theory, name, t, kz)
         first, last = (
             section.value(self.theory, name, kz) for section in self.sections
         )
-        if self.theory.module.COUPLED and (entry := LAW_ENTRY.fullmatch(name)):
+        if entry:
             return self._law(entry[1], int(entry[2]) - 1, int(entry[3]) - 1, t, kz)
-        integral = self.theory.integrals.get(name, {})
-        if (n := self.exponents.get(integral.get("geometric", name))) is not None:
+        if n is not None:
             if np.any(first * last < 0):
                 raise ModelError(f"taper: {name} changes sign, so it has no power law")
             roots = _linear(np.abs(first) ** (1 / n), np.abs(last) ** (1 / n), t)

@@ -1,0 +1,285 @@
+"""A section that is drawn: it works out whatever its member's theory asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.generated import section_geometry
+from directrix.runtime.model.schema import Material
+from directrix.runtime.sections import quadrature, rigid
+from directrix.runtime.sections.body import Body, Torsion
+from directrix.runtime.sections.constants import CAPACITIES, LAW_ENTRY
+from directrix.runtime.sections.materials import UNNAMED
+from directrix.runtime.sections.reading import read_body
+from directrix.runtime.sections.section import Section
+from directrix.runtime.sections.spec import Drawing
+from directrix.runtime.sections.walls.network import Network
+from directrix.runtime.theories import Theory
+from directrix.runtime.vocabulary import Array
+
+if TYPE_CHECKING:
+    from shapely import Polygon
+
+    from directrix.runtime.model.tables import Tables
+
+SOLVED = ("GJ", "GIs", "ECw", "GAsy", "GAsz")
+BENDING = {"EIz": (0, 0), "EIyz": (0, 1), "EIy": (1, 1)}
+
+
+@contextmanager
+def named(name: str) -> Iterator[None]:
+    """Put the section's name before any fault."""
+    try:
+        yield
+    except ModelError as error:
+        if str(error).startswith(f"section {name!r}"):
+            raise
+        raise ModelError(f"section {name!r}: {error}") from None
+
+
+def drawn_section(
+    tables: Tables, name: str, spec: Drawing, material: str | None
+) -> DrawnSection:
+    given = {
+        key: value
+        for key, value in spec
+        if isinstance(value, float) and key != "tolerance"
+    }
+    with named(name):
+        return DrawnSection(name, read_body(tables, spec, material), given)
+
+
+class DrawnSection(Section):
+    """`given` holds parameters, and constants that replace the drawing's own."""
+
+    def __init__(self, name: str, body: Body, given: dict[str, float]) -> None:
+        self.name, self.body, self.given = name, body, given
+        self.quiet = False  # inside a taper, whose ends have been checked
+        self._parts = {"": body}
+        self._known: dict[tuple, Any] = {}
+
+    def centroid(self) -> tuple[float, float]:
+        return float(self.body.centroid[0]), float(self.body.centroid[1])
+
+    def function(self, name: str, part: str, y: float, z: float) -> float | None:
+        """Outside the material there is no warping, but the shear centre has none."""
+        if name != "omega":
+            return None
+        with named(self.name):
+            body = self.part(part)
+            point = np.array([y, z]) + self.body.centroid - body.centroid
+            centre = self.torsion(body).shear_centre
+        try:
+            return float(body.probe(point[None]).warping[0, 0])
+        except ModelError:
+            return 0.0 if np.abs(point - centre).max() < 1e-9 * body.size else None
+
+    def capacities(self) -> dict[str, float]:
+        found, strengths = {}, {stuff.material.fy for stuff in self.body.substances}
+        if None not in strengths:
+            found = dict(zip(CAPACITIES, self._yielded))
+            for key, geometric in CAPACITIES.items():
+                if geometric in self.given:
+                    found[key] *= self.given[geometric] / self.plastic[geometric]
+        return found | {key: self.given[key] for key in CAPACITIES if key in self.given}
+
+    @cached_property
+    def _yielded(self) -> list[float]:
+        return self.body.plastic(lambda material: material.fy)
+
+    @cached_property
+    def plastic(self) -> dict[str, float]:
+        return dict(zip(CAPACITIES.values(), self.body.plastic(lambda _: 1.0)))
+
+    def shapes(self) -> list[tuple[Polygon, Material]]:
+        import shapely
+
+        self._need_material()
+        found = [
+            (shapely.Polygon(rings[0], rings[1:]), material)
+            for rings, material in self.body.pieces()
+        ]
+        found = [
+            (shapely.remove_repeated_points(shape, 1e-12 * self.body.size), material)
+            for shape, material in found
+        ]
+        for place, area, material in self.body.booms():
+            half = area**0.5 / 2
+            found.append((shapely.box(*place - half, *place + half), material))
+        return found
+
+    def value(self, theory: Theory, name: str, kz: Array) -> float | Array:
+        integrand = theory.integrals.get(name, {}).get("integrand", "")
+        if "kz" not in quadrature.words(integrand):
+            return self._remembered(theory, name, 0.0)
+        return np.vectorize(lambda k: self._remembered(theory, name, k), [float])(kz)
+
+    def accuracy(self, theory: Theory, name: str) -> float:
+        """How far a value may stray from a smooth function of the dimensions."""
+        integral = theory.integrals.get(name)
+        if integral and "omega" not in integral["integrand"]:
+            if _key(integral) not in SOLVED:
+                return 0.0
+        return self.body.tolerance
+
+    def part(self, name: str) -> Body:
+        if name not in self._parts:
+            if name not in self.body.parts:
+                raise ModelError(
+                    f"its theory has the part {name!r}: mark regions or walls with "
+                    f"part = {name!r}"
+                )
+            self._parts[name] = self.body.part(name)
+        return self._parts[name]
+
+    def torsion(self, body: Body) -> Torsion:
+        if not body.uniform:
+            body.require("G")
+        return body.torsion
+
+    def _remembered(self, theory: Theory, name: str, kz: float) -> Any:
+        if (theory, name, kz) not in self._known:
+            with named(self.name):
+                if (theory,) not in self._known:
+                    self._check(theory)
+                    self._known[theory,] = True
+                self._known[theory, name, kz] = self._value(theory, name, kz)
+        return self._known[theory, name, kz]
+
+    def _need_material(self) -> None:
+        if UNNAMED in self.body.substances:
+            raise ModelError(f"section {self.name!r} needs a material")
+
+    def _check(self, theory: Theory) -> None:
+        self._need_material()
+        parts = theory.module.PARTS
+        if "" not in parts:
+            for part in parts:
+                self.part(part)
+            for stray in {*self.body.parts} - {*parts}:
+                raise ModelError(
+                    f"every region or wall needs one of the parts of theory "
+                    f"{theory.name!r} ({', '.join(parts)}), but one has {stray!r}"
+                )
+        if isinstance(self.body, Network) and not self.quiet:
+            if self._by_walls(theory):
+                rigid.check_restraint(self.body, self.name)
+            else:
+                rigid.check_uncoupled(self.body, self.name, theory)
+
+    def _by_walls(self, theory: Theory) -> bool:
+        """Whether the law is integrated over the walls, not made of constants."""
+        if not theory.module.COUPLED or not isinstance(self.body, Network):
+            return False
+        stiff = (i for i in theory.integrals.items() if i[1]["weight"] in ("E", "G"))
+        if any({name, entry["geometric"]} & self.given.keys() for name, entry in stiff):
+            return False
+        return rigid.section_strains(theory) is not None
+
+    def _value(self, theory: Theory, name: str, kz: float) -> Any:
+        if name in ("ys", "zs"):
+            return float(self.torsion(self.body).shear_centre[int(name == "zs")])
+        if name == "kz":
+            return kz
+        if name == "nu":
+            ratios = {stuff.constant("nu") for stuff in self.body.substances}
+            if len(ratios) > 1:
+                raise ModelError(
+                    f"theory {theory.name!r} needs one nu for all materials"
+                )
+            return ratios.pop()
+        if name in theory.integrals:
+            return self._integral(theory, name, kz)
+        if theory.module.COUPLED and name in ("D", "H"):
+            return self._law(theory) if name == "D" else self._heat(theory)
+        if theory.module.COUPLED and (entry := LAW_ENTRY.fullmatch(name)):
+            matrix = self._remembered(theory, entry[1], kz)
+            return float(matrix[int(entry[2]) - 1, int(entry[3]) - 1])
+        if name not in self.given:
+            raise ModelError(
+                f"section {self.name!r} lacks {name}, which theory {theory.name!r} needs"
+            )
+        return self.given[name]
+
+    def _law(self, theory: Theory) -> Array:
+        change = rigid.section_strains(theory)
+        if self._by_walls(theory):
+            assert isinstance(self.body, Network) and change is not None
+            self.body.require("G")
+            return change.T @ self.body.law @ change
+        return theory.run("section_law", lambda k: self._remembered(theory, k, 0.0), ())
+
+    def _heat(self, theory: Theory) -> Array:
+        body, change = self.body, rigid.section_strains(theory)
+        body.require("alpha_E")
+        if self._by_walls(theory):
+            assert isinstance(body, Network) and change is not None
+            return change.T @ body.heat
+        alphas = {stuff.constant("alpha") for stuff in body.substances}
+        if len(alphas) == 1 and not any(stuff.ply for stuff in body.substances):
+            free = theory.run("free_strain", lambda k: self._value(theory, k, 0.0), ())
+            return alphas.pop() * self._remembered(theory, "D", 0.0) @ free
+        if change is None:
+            raise ModelError(
+                f"theory {theory.name!r} needs one alpha for all materials"
+            )
+        samples = body.samples(4, True)
+        assert samples.warping is not None
+        (y, z), omega = samples.points.T, samples.warping[:, 0]
+        strain = section_geometry.section_strain(y, z, omega, 0, 0, 0, 0)[:, 0] @ change
+        return strain.T * samples.weights("alpha_E") @ np.column_stack([y**0, y, z])
+
+    def _integral(self, theory: Theory, name: str, kz: float) -> float:
+        integral = theory.integrals[name]
+        weight, geometric = integral["weight"], integral["geometric"]
+        if name in self.given:
+            return self.given[name]
+        body, key = self.part(integral["part"]), _key(integral)
+        body.require(weight)
+        for stated, per in ((geometric, 1.0), (f"E{geometric}", None)):
+            if stated in self.given and (per or weight == "alpha_E"):
+                if not body.uniform:
+                    raise ModelError(
+                        f"it has several materials, so {stated} does not give {name}: "
+                        f"give {name} instead"
+                    )
+                stuff = body.substances[0]
+                return (
+                    self.given[stated]
+                    * stuff.weight(weight)
+                    / (per or stuff.weight("E"))
+                )
+        if key in SOLVED:
+            return getattr(self.torsion(body), key)
+        if key == "EA" and integral["integrand"] == "1":
+            return body.EA
+        if key in BENDING and integral["integrand"] in ("y**2", "y*z", "z**2"):
+            return float(body.bending[BENDING[key]])
+        used = quadrature.words(integral["integrand"])
+        if lacking := used.intersection(theory.module.FUNCTIONS) - {"omega"}:
+            raise ModelError(
+                f"section {self.name!r} lacks {geometric} (or {name}), the integral of "
+                f"{integral['integrand']}: a drawing does not know {min(lacking)}"
+            )
+        if "omega" in used:
+            self.torsion(body)
+        if "kz" in used and (kz * body.vertices()[:, 0]).max() >= 1:
+            raise ModelError(
+                f"it reaches past the centre of an arch of radius {1 / abs(kz):g}"
+            )
+        return quadrature.integrate(
+            body, theory, name, lambda key: self._value(theory, key, kz)
+        )
+
+
+def _key(integral: dict[str, Any]) -> str:
+    """The integral's name without its part."""
+    stem = integral["geometric"]
+    part = integral["part"]
+    return integral["weight"] + (stem.removesuffix(f"_{part}") if part else stem)

@@ -1,0 +1,101 @@
+"""A named material, whose missing constants are refused only when they are needed."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.model.schema import Material
+from directrix.runtime.sections.ply_spec import AnyMaterial, AnyPly, Mixture, Ply
+from directrix.runtime.vocabulary import unknown
+
+NEEDS = {"E": ("E",), "G": ("G",), "alpha_E": ("alpha", "E"), "rho": ("density",)}
+
+
+@dataclass(frozen=True)
+class Substance:
+    """For a ply, `material` holds its constants along the fibres."""
+
+    name: str
+    material: Material
+    ply: Ply | None = None
+
+    def constant(self, key: str) -> float:
+        """G and nu follow from each other."""
+        E, G, nu = self.material.E, self.material.G, self.material.nu
+        if self.ply and (key == "nu" or key == "G" and self.ply.G13 not in (None, G)):
+            raise ModelError(
+                f"material {self.name!r} is a ply with no one value of {key}: use it "
+                "in a section of walls"
+            )
+        if G and nu is not None and key in ("G", "nu"):
+            if abs(2 * G * (1 + nu) / E - 1) > 0.05:
+                warnings.warn(
+                    f"material {self.name!r}: G = {G:g} does not follow from E and "
+                    f"nu = {nu:g}; shear uses G as given",
+                    ModelWarning,
+                    stacklevel=2,
+                )
+        if (value := getattr(self.material, key)) is not None:
+            return value
+        if key == "G" and nu is not None:
+            return E / (2 * (1 + nu))
+        if key == "nu" and G:
+            return E / (2 * G) - 1
+        key = "alpha1 and alpha2" if self.ply and key == "alpha" else key
+        raise ModelError(
+            f"material {self.name!r} lacks {'nu or G' if key in ('G', 'nu') else key}"
+        )
+
+    @property
+    def poisson(self) -> float:
+        """The lateral contraction in bending; none, unless the material is isotropic."""
+        E, G, nu = self.material.E, self.material.G, self.material.nu
+        if nu is None and G and E <= 3 * G and not self.ply:
+            return E / (2 * G) - 1
+        return nu or 0.0
+
+    def weight(self, name: str) -> float:
+        """E, G, alpha_E or rho, with a stand-in for a constant that is missing."""
+        given = self.material
+        if name == "G":
+            return given.G or given.E / (2 * (1 + (given.nu or 0.0)))
+        if name == "rho":
+            return given.density or 0.0
+        return given.E * (1.0 if name == "E" else given.alpha or 0.0)
+
+
+UNNAMED = Substance("", Material(E=1.0, nu=0.0))
+
+
+def substance(place: str, name: str, materials: Mapping[str, AnyMaterial]) -> Substance:
+    if name not in materials:
+        raise ModelError(f"{place}: {unknown('material', name, materials)}")
+    spec = materials[name]
+    if isinstance(spec, Material):
+        return Substance(name, spec)
+    ply = _mixed(name, spec, materials) if isinstance(spec, Mixture) else spec
+    along = Material(E=ply.E1, G=ply.G12, density=ply.density, alpha=ply.alpha1)
+    return Substance(name, along, ply)
+
+
+def _mixed(name: str, spec: Mixture, materials: Mapping[str, AnyMaterial]) -> Ply:
+    from directrix.generated import section_plies
+
+    place, f = f"material {name!r}", spec.fibre_fraction
+    for key in (spec.fibre, spec.matrix):
+        if isinstance(materials.get(key), AnyPly):
+            raise ModelError(f"{place}: {key!r} must be isotropic, with E and nu")
+    fibre, matrix = (substance(place, k, materials) for k in (spec.fibre, spec.matrix))
+    nuf, num = fibre.constant("nu"), matrix.constant("nu")
+    if max(nuf, num) >= 0.5:
+        raise ModelError(f"{place}: its fibre and its matrix need nu below 0.5")
+    constants = section_plies.periodic_microstructure(
+        Ef=fibre.material.E, nuf=nuf, Em=matrix.material.E, num=num, fraction=f
+    )
+    keys = {key: getattr(spec, key) for key in AnyPly.model_fields}
+    heavy, light = fibre.material.density, matrix.material.density
+    if spec.density is None and heavy is not None and light is not None:
+        keys["density"] = f * heavy + (1 - f) * light
+    names = ("E1", "E2", "nu12", "G12", "G13", "G23")
+    return Ply(**keys, **dict(zip(names, constants.tolist())))

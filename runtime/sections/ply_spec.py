@@ -1,0 +1,146 @@
+"""The vocabulary of plies and laminates."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from directrix.runtime.model.schema import (
+    Material,
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    Spec,
+    checked,
+)
+
+MOST_PLIES = 10_000
+STRENGTHS = ("Xt", "Xc", "Yt", "Yc", "S")
+
+
+class AnyPly(Spec):
+    density: NotNegative | None = None
+    alpha1: Number | None = None
+    alpha2: Number | None = None
+    Xt: Positive | None = None
+    Xc: Positive | None = None
+    Yt: Positive | None = None
+    Yc: Positive | None = None
+    S: Positive | None = None
+    interaction: Annotated[Number, Field(gt=-1, lt=1)] = -0.5
+
+    @model_validator(mode="after")
+    def _complete(self) -> "AnyPly":
+        for group in (STRENGTHS, ("alpha1", "alpha2")):
+            lacking = [key for key in group if getattr(self, key) is None]
+            if 0 < len(lacking) < len(group):
+                raise ValueError(
+                    f"{', '.join(group)} go together: add {', '.join(lacking)}"
+                )
+        return self
+
+
+class Ply(AnyPly):
+    E1: Positive
+    E2: Positive
+    nu12: Number
+    G12: Positive
+    G13: Positive | None = None
+    G23: Positive
+
+    @model_validator(mode="after")
+    def _definite(self) -> "Ply":
+        if self.nu12**2 >= self.E1 / self.E2:
+            raise ValueError(
+                f"the ply is not positive definite: nu12 is {self.nu12:g}, but its "
+                f"size must be below sqrt(E1 / E2) = {(self.E1 / self.E2) ** 0.5:g}"
+            )
+        return self
+
+
+class Mixture(AnyPly):
+    """Fibres fill at most a quarter of pi of a square grid."""
+
+    fibre: Name
+    matrix: Name
+    fibre_fraction: Annotated[Number, Field(ge=0, le=0.785)]
+
+
+AnyMaterial = Material | Ply | Mixture
+
+
+def material_spec(place: str, keys: dict[str, Any]) -> AnyMaterial:
+    """Check a material, whose keys say of which kind it is."""
+    if "E" not in keys:
+        for kind in (Mixture, Ply):
+            if keys.keys() & (kind.model_fields.keys() - AnyPly.model_fields.keys()):
+                return checked(kind, place, keys)  # type: ignore[return-value]
+    return checked(Material, place, keys)
+
+
+class Stack(Spec):
+    """material and t are one value, or one for each ply."""
+
+    material: Name | tuple[Name, ...]
+    angles: Annotated[tuple[Number, ...], Field(min_length=1)] | str
+    t: Positive | tuple[Positive, ...]
+    reduction: Literal["resultants", "stresses"] = "resultants"
+
+    @property
+    def degrees(self) -> tuple[float, ...]:
+        return stacking(self.angles) if isinstance(self.angles, str) else self.angles
+
+    @model_validator(mode="after")
+    def _one_each(self) -> "Stack":
+        count = len(self.degrees)
+        for key, value in (("material", self.material), ("t", self.t)):
+            if isinstance(value, tuple) and len(value) != count:
+                raise ValueError(f"{key} has {len(value)} values for {count} plies")
+        return self
+
+
+_PLY = re.compile(r"(±|∓|\+-|-\+)?([-+]?\d+(?:\.\d+)?)(?:_(\d+))?")
+_CLOSE = re.compile(r"[\])]_?(\d*)([sStT]?)")
+_PLAIN = str.maketrans({"−": "-", "°": "", "ₛ": "s", "{": "", "}": ""})
+_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+
+
+def stacking(notation: str) -> tuple[float, ...]:
+    """The angles of [90/0_4]s, [±45/0]2s or [(0/90)_3/45]T."""
+    text = re.sub("[₀-₉]+", lambda run: "_" + run[0].translate(_LOWERED), notation)
+    text = re.sub(r"\s*([][(),/])\s*", r"\1", text.translate(_PLAIN).strip())
+
+    def fault(at: int) -> ValueError:
+        where = f"at {text[at:]!r:.20}" if text[at:] else "at its end"
+        return ValueError(
+            f"angles {notation!r:.60} cannot be read {where}: write a list, or a "
+            "stacking such as '[90/0_4]s' or '[+-45/(0/90)_2]2s'"
+        )
+
+    groups: list[list[float]] = [[]]
+    at = 0
+    while True:
+        while text[at : at + 1] in ("[", "("):
+            groups.append([])
+            at += 1
+        if not (ply := _PLY.match(text, at)):
+            raise fault(at)
+        signs = {None: [1], "±": [1, -1], "+-": [1, -1]}.get(ply[1], [-1, 1])
+        groups[-1] += _repeated([k * float(ply[2]) for k in signs], ply[3])
+        at = ply.end()
+        while len(groups) > 1 and (close := _CLOSE.match(text, at)):
+            group = _repeated(groups.pop(), close[1])
+            groups[-1] += group + group[::-1] * (close[2].lower() == "s")
+            at = close.end()
+        if at == len(text) and len(groups) == 1:
+            return tuple(_repeated(groups[0], None))
+        if text[at : at + 1] not in ("/", ","):
+            raise fault(at)
+        at += 1
+
+
+def _repeated(angles: list[float], count: str | None) -> list[float]:
+    if not 0 < len(angles) * int(count or 1) <= MOST_PLIES:
+        raise ValueError(f"a stacking must have from 1 to {MOST_PLIES} plies")
+    return angles * int(count or 1)

@@ -1,0 +1,57 @@
+"""Integrate over a drawn section whatever a generated theory asks for."""
+
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.sections.body import Body
+from directrix.runtime.theories import Theory
+
+WARPING = ("omega", "omega_y", "omega_z")
+
+
+def words(integrand: str) -> set[str]:
+    return set(re.findall(r"[A-Za-z_]\w*", integrand))
+
+
+def integrate(
+    body: Body, theory: Theory, name: str, given: Callable[[str], Any]
+) -> float:
+    """Raise the order of the rule until it agrees with the one before."""
+    integral, column = theory.integrals[name], list(theory.integrals).index(name)
+    used = words(integral["integrand"])
+    warped = "omega" in used
+    accuracy = max(1e-11, warped * body.tolerance / 10)
+    before = np.nan
+    for order in (4, 6, 12, 24, 48):
+        samples = body.samples(order, warped)
+        known: dict[str, Any] = dict.fromkeys(theory.arguments("integrands"), 0.0)
+        known |= zip("yz", samples.points.T)
+        if samples.warping is not None:
+            known |= zip(WARPING, samples.warping.T)
+        for key in used.intersection(theory.arguments("integrands")) - {
+            "y",
+            "z",
+            *WARPING,
+        }:
+            known[key] = given(key)
+        values = theory.run("integrands", known.__getitem__, (len(samples.points),))
+        terms = samples.weights(integral["weight"]) * values[:, column]
+        total, size = float(terms.sum()), np.abs(terms).sum()
+        if not np.isfinite(total):
+            raise ModelError(f"{integral['integrand']} is not finite all over it")
+        change, before = abs(total - before), total
+        if change <= accuracy * size or len(terms) > 200_000 and order > 4:
+            break
+    if change > 1e-3 * size:
+        warnings.warn(
+            f"{name} is certain only to {change / size:.0e}, as {integral['integrand']} "
+            "is not smooth: split the section into regions where it breaks",
+            ModelWarning,
+            stacklevel=2,
+        )
+    return total if abs(total) > accuracy * size else 0.0

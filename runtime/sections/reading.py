@@ -1,0 +1,105 @@
+"""From the keys of a drawn section to its geometry with materials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.runtime.sections.body import Body
+from directrix.runtime.sections.materials import UNNAMED, Substance, substance
+from directrix.runtime.sections.spec import Boom, Drawing, Region
+from directrix.runtime.sections.walls.graph import check_connected, joined
+from directrix.runtime.sections.walls.laminate import Laminate, laminate
+from directrix.runtime.sections.walls.network import Network, Strip
+from directrix.runtime.vocabulary import unknown
+
+if TYPE_CHECKING:
+    from directrix.runtime.model.tables import Tables
+
+Finder = Callable[[str, str | None, str | None], Substance]
+
+
+def read_body(tables: Tables, spec: Drawing, material: str | None) -> Body:
+    """A piece's own material comes first, then its part's, the section's, the member's.
+
+    A section that names none at all has the material UNNAMED.
+    """
+    bare: list[str] = []
+
+    def find(place: str, own: str | None, part: str | None) -> Substance:
+        name = own or spec.materials.get(part or "") or spec.material or material
+        if name is None:
+            bare.append(place)
+            return UNNAMED
+        return substance(place, name, tables.materials)
+
+    body = _walls(tables, spec, find) if spec.walls else _solid(spec, find)
+    for part in sorted(spec.materials.keys() - spec.parts):
+        raise ModelError(f"materials: {unknown('part', part, sorted(spec.parts))}")
+    if bare and any(stuff is not UNNAMED for stuff in body.substances):
+        raise ModelError(f"{bare[0]} needs a material, as the others have one")
+    return body
+
+
+def _solid(spec: Drawing, find: Finder) -> Body:
+    from directrix.runtime.sections.figures import rings
+    from directrix.runtime.sections.solid.regions import Patch, Solid
+
+    patches = []
+    for number, figure in enumerate(spec.regions or [spec], 1):
+        if not isinstance(figure, Region):
+            stuff = find("material", None, None)
+            patches.append(Patch(rings(spec), stuff, None, spec.shape or "rolled"))
+            continue
+        try:
+            found = [np.array(figure.outline)] if figure.outline else rings(figure)
+        except ModelError as error:
+            raise ModelError(f"region {number}: {error}") from None
+        found = [ring + figure.at for ring in (*found, *map(np.array, figure.holes))]
+        stuff = find(f"region {number}", figure.material, figure.part)
+        kind = None if figure.holes else figure.shape
+        patches.append(Patch(found, stuff, figure.part, kind))
+    return Solid(patches, spec.tolerance)
+
+
+def _walls(tables: Tables, spec: Drawing, find: Finder) -> Body:
+    names = list(spec.points)
+    index = {name: k for k, name in enumerate(names)}
+    stacks: dict[object, Laminate] = {}
+    ends, given = [], []
+    for number, wall in enumerate(spec.walls or (), 1):
+        place = f"wall {number}"
+        for name in wall.points:
+            if name not in index:
+                raise ModelError(f"{place}: {unknown('point', name, names)}")
+        key = wall.laminate or (wall.t, wall.material, wall.part)
+        if key in stacks:
+            pass
+        elif wall.t is not None:
+            stuff = find(place, wall.material, wall.part)
+            stacks[key] = Laminate(None, (stuff,), (0.0,), (wall.t,))
+        elif isinstance(key, str) and key in tables.laminates:
+            stacks[key] = laminate(key, tables.laminates[key], tables.materials)
+        else:
+            raise ModelError(f"{place}: {unknown('laminate', key, tables.laminates)}")
+        for a, b in zip(wall.points, wall.points[1:]):
+            ends.append((index[a], index[b]))
+            given.append((stacks[key], wall.shear_only, wall.part))
+    pieces, owner = joined(names, np.array(list(spec.points.values())), np.array(ends))
+    check_connected(names, pieces)
+    strips = [Strip(names[a], names[b], *given[k]) for (a, b), k in zip(pieces, owner)]
+
+    shared = {wall.material for wall in spec.walls or ()}
+    lumps = {}
+    for name, boom in spec.booms.items():
+        if name not in index:
+            raise ModelError(f"booms: {unknown('point', name, names)}")
+        boom = boom if isinstance(boom, Boom) else Boom(area=boom)
+        own = boom.material
+        if own is None and len(shared) == 1 and not spec.material:
+            own = next(iter(shared))
+        lumps[name] = boom.area, find(f"boom {name!r}", own, None)
+    return Network(spec.points, strips, lumps)

@@ -1,0 +1,46 @@
+"""What `Model.laminate_properties` returns."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from directrix.runtime.sections.properties import Named
+from directrix.runtime.sections.walls.laminate import Laminate, ply_constants
+from directrix.runtime.statics.values import Values
+from directrix.runtime.vocabulary import frozen
+
+
+class LaminateProperties(Named):
+    """docs/laminates.md lists them."""
+
+    _items: dict[str, Any]
+
+    def __init__(self, stack: Laminate) -> None:
+        whole = frozen(stack.stacked(stack.plies))
+        flexible = np.linalg.inv(whole[:6, :6]) * stack.t
+        names = ("E1", "E2", "G12", "G13", "G23", "nu12")
+        plies = {s.name: Values(names, ply_constants(s)) for s in stack.substances}
+        vars(self)["_items"] = {
+            "t": stack.t,
+            "angles": stack.angles,
+            "plies": Values(plies, plies.values()),
+            "A": whole[:3, :3],
+            "B": whole[:3, 3:6],
+            "D": whole[3:6, 3:6],
+            "H": whole[6:, 6:],
+            "wall_law": frozen(stack.law),
+            "Ex": float(1 / flexible[0, 0]),
+            "Es": float(1 / flexible[1, 1]),
+            "Gxs": float(1 / flexible[2, 2]),
+            "nu_xs": float(-flexible[0, 1] / flexible[0, 0]),
+        }
+
+    def __getitem__(self, name: str) -> Any:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __repr__(self) -> str:
+        return f"<Properties of a laminate of {len(self.angles)} plies>"

@@ -1,0 +1,376 @@
+"""A thin-walled section: any connected graph of straight walls, with booms.
+
+The warping at the points solves one Laplacian on the graph, which makes the flows
+balance at every point and compatible round every cell. So open, closed and mixed
+sections need no search for cells and no cuts.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.generated import section_geometry
+from directrix.runtime.elements.piecewise import gauss
+from directrix.runtime.model.schema import Material
+from directrix.runtime.sections.body import (
+    TWIST,
+    Body,
+    Probe,
+    Samples,
+    Torsion,
+    cleaned,
+    flexibility,
+)
+from directrix.runtime.sections.materials import Substance
+from directrix.runtime.sections.walls.graph import check_connected
+from directrix.runtime.sections.walls.laminate import Laminate
+from directrix.runtime.vocabulary import Array
+
+LINEAR = np.array([[2, 1], [1, 2]]) / 6  # integrates a product of linear functions
+
+
+@dataclass(frozen=True)
+class Strip:
+    start: str
+    end: str
+    laminate: Laminate
+    shear_only: bool = False
+    part: str | None = None
+
+
+class Network(Body):
+    """Arrays over walls hold a value at each end, where it varies along the wall."""
+
+    def __init__(
+        self,
+        points: dict[str, Any],
+        strips: list[Strip],
+        lumps: dict[str, tuple[float, Substance]],
+    ) -> None:
+        self.drawn, self.strips, self.lumps = points, strips, lumps
+        self.names = list(points)
+        index = {name: k for k, name in enumerate(points)}
+        self.ends = np.array([(index[w.start], index[w.end]) for w in strips])
+        self.parts = [strip.part for strip in strips]
+        self.laminates = list({id(w.laminate): w.laminate for w in strips}.values())
+        every = [stuff for each in self.laminates for stuff in each.substances]
+        every += [stuff for _, stuff in lumps.values()]
+        self.substances = list({stuff.name: stuff for stuff in every}.values())
+        self.panel = np.array([strip.shear_only for strip in strips])
+        self.t = np.array([strip.laminate.t for strip in strips])
+        self.cells = len(strips) - len(points) + 1
+        self.at = np.array([index[name] for name in lumps], dtype=int)
+        self.boom_EA = self.boom_weights("E")
+
+        given = np.array(list(points.values()), dtype=float)
+        along = given[self.ends[:, 1]] - given[self.ends[:, 0]]
+        self.length = np.hypot(along[:, 0], along[:, 1])
+        self.direction = along / self.length[:, None]
+        self.normal = self.direction[:, ::-1] * [-1, 1]
+        self.size = float(np.abs(given - given[0]).max())
+        self.area = float(self.length @ (self.t * ~self.panel))
+        self.area += sum(area for area, _ in lumps.values())
+        if not self.area:
+            raise ModelError("it has only shear panels, which need booms")
+        self.laws = np.array([strip.laminate.law for strip in strips])
+        self.active = np.ones((len(strips), 5))
+        # A panel carries a flow alone. With no cell, only its twisting resists torque.
+        self.active[self.panel] = [0, 1, 0, not self.cells, 0]
+        self.laws *= self.active[:, :, None] * self.active[:, None, :]
+
+        axial = self.length * self.laws[:, 0, 0]
+        self.EA = float(axial.sum() + self.boom_EA.sum())
+        places = given - given[0]
+        first = (
+            axial @ places[self.ends].sum(axis=1) / 2 + self.boom_EA @ places[self.at]
+        )
+        first += self.length * self.laws[:, 0, 2] @ self.normal
+        self.centroid = given[0] + first / self.EA
+        self.centroid[np.abs(self.centroid) < 1e-13 * self.size] = 0
+        self.points = given - self.centroid
+
+    @property
+    def uniform(self) -> bool:
+        return super().uniform and all(each.isotropic for each in self.laminates)
+
+    @property
+    def shear_modulus(self) -> float:
+        return float(self.length @ self.laws[:, 1, 1] / (self.length @ self.t))
+
+    def require(self, weight: str) -> None:
+        if weight != "G":
+            return super().require(weight)
+        for each in self.laminates:
+            if each.name is None and each.isotropic:
+                each.substances[0].constant("G")
+
+    def boom_weights(self, weight: str) -> Array:
+        return np.array(
+            [A * s.weight(weight) * (weight != "G") for A, s in self.lumps.values()]
+        )
+
+    def strain(self, omega: Array, psi: Array, centre: Array) -> tuple[Array, Array]:
+        """(walls, 2, 5, 8) at the ends of the walls, and (booms, 8)."""
+        places, (cos, sin) = self.points[self.ends], self.direction.T[:, :, None]
+        walls = section_geometry.wall_strain(
+            places[..., 0],
+            places[..., 1],
+            cos,
+            omega[self.ends],
+            psi[:, None],
+            sin,
+            *centre,
+        )
+        if not self.lumps:
+            return walls, np.zeros((0, 8))
+        y, z = self.points[self.at].T
+        return (
+            walls,
+            section_geometry.section_strain(y, z, omega[self.at], 0, 0, 0, 0)[:, 0],
+        )
+
+    def _law(self, walls: Array, booms: Array) -> Array:
+        forces = (self.length[:, None, None] * self.laws)[:, None] @ walls
+        mixed = LINEAR @ forces.reshape(len(walls), 2, -1)
+        law = walls.reshape(-1, 8).T @ mixed.reshape(-1, 8)
+        return law + booms.T * self.boom_EA @ booms
+
+    @cached_property
+    def incidence(self) -> Array:
+        check_connected(self.names, self.ends)
+        out = np.zeros((len(self.strips), len(self.names)))
+        out[np.arange(len(out))[:, None], self.ends] = [-1, 1]
+        return out
+
+    @cached_property
+    def conductance(self) -> Array:
+        return self.laws[:, 1, 1] / self.length
+
+    def potential(self, loads: Array) -> Array:
+        """The axial motion of the points whose shear flows carry these loads."""
+        B, out = self.incidence[:, 1:], np.zeros(loads.shape)
+        out[1:] = np.linalg.solve(B.T * self.conductance @ B, loads[1:])
+        return out
+
+    @cached_property
+    def _about_centroid(self) -> tuple[Array, Array, Array]:
+        """The warping at the points, Bredt's shear strain in the walls, and the law."""
+        swept = -(self.points[self.ends[:, 0]] * self.normal).sum(axis=1) * self.length
+        omega = self.potential(-self.incidence.T @ (self.conductance * swept))
+        psi = (self.incidence @ omega + swept) / self.length * bool(self.cells)
+        return omega, psi, self._law(*self.strain(omega, psi, np.zeros(2)))
+
+    @cached_property
+    def bending(self) -> Array:  # type: ignore[override]
+        if "_about_centroid" in vars(self):
+            law = self._about_centroid[2]
+        else:  # a part need not be connected
+            flat = np.zeros(len(self.names)), np.zeros(len(self.strips)), np.zeros(2)
+            law = self._law(*self.strain(*flat))
+        law = law[1:3, 1:3] * [[1, -1], [-1, 1]]
+        kept = law.diagonal() > 1e-24 * self.EA * self.size**2
+        return cleaned(law * kept * kept[:, None])
+
+    @cached_property
+    def warping(self) -> tuple[Array, Array, Array]:
+        """omega at the points, psi in the walls, and the shear centre.
+
+        About the shear centre, warping causes no force and no bending moment.
+        """
+        omega, psi, law = self._about_centroid
+        zs, minus_ys = flexibility(self.bending) @ (law[1:3, 3] * [-1, 1])
+        omega = omega - law[0, 3] / self.EA - self.points @ [zs, minus_ys]
+        centre = np.array([-minus_ys, zs])
+        omega *= np.abs(omega) > 1e-12 * self.size**2
+        return omega, psi, centre * (np.abs(centre) > 1e-12 * self.size) + 0.0
+
+    @cached_property
+    def strains(self) -> tuple[Array, Array]:
+        return self.strain(*self.warping)
+
+    @cached_property
+    def law(self) -> Array:
+        """The coupled law on the eight section strains."""
+        law = self._law(*self.strains)
+        law[1:3, 1:3] = self.bending * [[1, -1], [-1, 1]]
+        return cleaned((law + law.T) / 2)
+
+    @cached_property
+    def heat(self) -> Array:
+        """(8, 3): restrained resultants per temperature and its two gradients."""
+        walls, booms = self.strains
+        forces = self.wall_heat()[:, None] @ self.wall_temperature()
+        mixed = LINEAR @ forces.reshape(len(walls), 2, -1) * self.length[:, None, None]
+        lumped = np.column_stack([np.ones(len(booms)), self.points[self.at]])
+        found = walls.reshape(-1, 8).T @ mixed.reshape(-1, 3)
+        return found + booms.T * self.boom_weights("alpha_E") @ lumped
+
+    def wall_heat(self) -> Array:
+        heat = np.array([strip.laminate.heat for strip in self.strips])
+        return heat * ~self.panel[:, None, None]
+
+    def wall_temperature(self) -> Array:
+        """(walls, 2 ends, 2, 3): the temperature and its slope in n, per heating."""
+        out = np.zeros((len(self.strips), 2, 2, 3))
+        out[:, :, 0, 0], out[:, :, 0, 1:] = 1, self.points[self.ends]
+        out[:, :, 1, 1:] = self.normal[:, None]
+        return out
+
+    @cached_property
+    def flows(self) -> tuple[Array, Array]:
+        """Equilibrium without twist, per unit Vy, Vz and warping torque.
+
+        (walls, 3, 3) is what wall_flow needs, and (walls, 2, 3) the shear through the
+        thickness at both ends.
+        """
+        walls, booms = self.strains
+        rates = flexibility(self.law[:4, :4])[:, 1:] * [-1, 1, -1]
+        changes = self.laws[:, None] @ walls[..., :4] @ rates
+        loads = np.zeros((len(self.names), 3))
+        np.add.at(
+            loads, self.ends, self.length[:, None, None] * LINEAR @ changes[:, :, 0]
+        )
+        loads[self.at] += self.boom_EA[:, None] * booms[:, :4] @ rates
+        mean = self.conductance[:, None] * self.incidence @ self.potential(loads)
+        return (
+            np.concatenate([mean[:, None], changes[:, :, 0]], axis=1),
+            changes[:, :, 2],
+        )
+
+    @cached_property
+    def torsion(self) -> Torsion:
+        centre, (flow, across) = self.warping[2], self.flows
+        t, w = gauss(3)
+        q = section_geometry.wall_flow(self.length[:, None], t) @ flow
+        energy = (w @ q**2).T @ (1 / self.conductance)
+        through = self.length / np.where(self.panel, np.inf, self.laws[:, 4, 4])
+        energy += through @ (across * (LINEAR @ across)).sum(axis=1)
+        # Booms in one line carry no shear force across it.
+        carried = (self.length * flow[:, 0, :2].T @ self.direction).diagonal()
+        carried = (
+            carried
+            + (self.length * across.sum(axis=1).T[:2] @ self.normal).diagonal() / 2
+        )
+        GAs = [
+            1 / e if abs(c - 1) < 1e-6 else 0.0
+            for e, c in zip(energy.tolist(), carried)
+        ]
+        # The strain that the warping field alone causes: rx' = 0 and warp = 1.
+        law = self.law
+        GIs = law[TWIST, TWIST] - 2 * law[TWIST, 7] + law[7, 7]
+        return Torsion(
+            centre, float(4 * law[TWIST, TWIST]), float(GIs), float(law[3, 3]), *GAs
+        )
+
+    def samples(self, order: int, warped: bool) -> Samples:
+        """Three layers, weighted to have the wall's own A, B and D."""
+        (t, w), depth = gauss(order), gauss(3)[0] - 0.5
+        shares = np.column_stack([1 - t, t])
+        middle = (shares @ self.points[self.ends])[:, :, None]
+        n = (self.t[:, None] * depth)[:, None]
+        points = middle + n[..., None] * self.normal[:, None, None]
+
+        def weights(weight: str) -> Array:
+            moments = np.array([s.laminate.moments(weight) for s in self.strips])
+            moments /= self.t[:, None] ** np.arange(3)
+            moments[self.panel] *= weight in ("G", "rho")
+            layers = moments @ np.linalg.inv(np.vander(depth, increasing=True))
+            walls = self.length[:, None, None] * w[:, None] * layers[:, None]
+            return np.append(walls, self.boom_weights(weight))
+
+        warping = None
+        if warped:
+            wall = np.arange(len(self.strips))[:, None, None]
+            booms = np.outer(self.warping[0][self.at], [1, 0, 0])
+            warping = np.vstack(
+                [self.warping_at(wall, t[:, None], n).reshape(-1, 3), booms]
+            )
+        return Samples(
+            np.vstack([points.reshape(-1, 2), self.points[self.at]]), weights, warping
+        )
+
+    def warping_at(self, wall: Array, t: Array, n: Array) -> Array:
+        """Primary plus secondary warping, and its gradient."""
+        omega, psi, centre = self.warping
+        y, z, primary = (
+            values[self.ends[wall, 0]] * (1 - t) + values[self.ends[wall, 1]] * t
+            for values in (*self.points.T, omega)
+        )
+        cos, sin = self.direction[wall, 0], self.direction[wall, 1]
+        return section_geometry.wall_warping(
+            y, z, cos, n, primary, psi[wall], sin, *centre
+        )
+
+    def pieces(self) -> list[tuple[list[Array], Material]]:
+        layers = {id(each): each.layers() for each in self.laminates}
+        return [
+            ([np.array([a + low * n, b + low * n, b + high * n, a + high * n])], stuff)
+            for strip, (a, b), n in zip(
+                self.strips, self.points[self.ends], self.normal
+            )
+            if not strip.shear_only
+            for low, high, stuff in layers[id(strip.laminate)]
+        ]
+
+    def booms(self) -> list[tuple[Array, float, Material]]:
+        pairs = zip(self.points[self.at], self.lumps.values())
+        return [(place, area, stuff.material) for place, (area, stuff) in pairs]
+
+    def part(self, name: str) -> Network:
+        """A boom belongs to the first wall that reaches it."""
+        strips = [strip for strip in self.strips if strip.part == name]
+        owner = {k: s.part for s in self.strips[::-1] for k in (s.start, s.end)}
+        return Network(
+            {k: self.drawn[k] for s in strips for k in (s.start, s.end)},
+            strips,
+            {k: boom for k, boom in self.lumps.items() if owner[k] == name},
+        )
+
+    def blend(self, other: Network, t: float) -> Network:
+        def layout(body: Network) -> Any:
+            walls = {
+                (s.start, s.end): (s.shear_only, s.part, *s.laminate.layup)
+                for s in body.strips
+            }
+            return walls, {name: stuff for name, (_, stuff) in body.lumps.items()}
+
+        if layout(self) != layout(other):
+            raise ModelError(
+                "they need the same walls and booms between points of the same names, "
+                "with the same materials and ply angles"
+            )
+        far = {(strip.start, strip.end): strip.laminate for strip in other.strips}
+        return Network(
+            {
+                name: np.add(point, t * np.subtract(other.drawn[name], point))
+                for name, point in self.drawn.items()
+            },
+            [
+                replace(s, laminate=s.laminate.blend(far[s.start, s.end], t))
+                for s in self.strips
+            ],
+            {
+                name: (area + t * (other.lumps[name][0] - area), stuff)
+                for name, (area, stuff) in self.lumps.items()
+            },
+        )
+
+    def drift(self, start: Network, end: Network, points: Array) -> Array:
+        from directrix.runtime.sections.walls.stress import nearest
+
+        moves = np.array(
+            [np.subtract(end.drawn[k], start.drawn[k]) for k in self.names]
+        )
+        wall, t, _, _ = nearest(self, points, None)
+        first, last = moves[self.ends[wall]].swapaxes(0, 1)
+        return first + t[:, None] * (last - first)
+
+    def probe(self, points: Array | None = None, on: Any = None) -> Probe:
+        from directrix.runtime.sections.walls.stress import probe
+
+        return probe(self, points, on)
