@@ -22,7 +22,7 @@ from directrix.runtime.theories import Theory
 from directrix.runtime.vocabulary import Array, unknown
 
 LAW_ENTRY = re.compile(r"([DH])(\d+)_(\d+)")
-CAPACITIES = {"Np": "A", "Mpy": "Zy", "Mpz": "Zz"}  # each is fy times this
+CAPACITIES = ("Np", "Mpy", "Mpz")
 
 
 class Constants(OpenSpec):
@@ -38,8 +38,6 @@ class Constants(OpenSpec):
     Is: NotNegative | None = None
     Asy: Positive | None = None
     Asz: Positive | None = None
-    Zy: Positive | None = None
-    Zz: Positive | None = None
     Mpy: Positive | None = None
     Mpz: Positive | None = None
     Np: Positive | None = None
@@ -98,10 +96,8 @@ class ConstantSection(Section):
     def capacities(self) -> dict[str, float]:
         found = {key: self._given[key] for key in CAPACITIES if key in self._given}
         strengths = {stuff.material.fy for stuff in self._materials.values()}
-        if len(strengths) == 1 and (fy := strengths.pop()):
-            for key, geometric in CAPACITIES.items():
-                if geometric in self._given:
-                    found.setdefault(key, fy * self._given[geometric])
+        if self.spec.A and len(strengths) == 1 and (fy := strengths.pop()):
+            found.setdefault("Np", self.spec.A * fy)
         return found
 
     def shapes(self) -> None:

@@ -13,7 +13,7 @@ from directrix.errors import ModelError
 from directrix.generated import section_geometry
 from directrix.runtime.model.schema import Material
 from directrix.runtime.sections import quadrature, rigid
-from directrix.runtime.sections.body import Body, Torsion
+from directrix.runtime.sections.body import Body, Probe, Torsion
 from directrix.runtime.sections.constants import CAPACITIES, LAW_ENTRY
 from directrix.runtime.sections.materials import UNNAMED
 from directrix.runtime.sections.reading import read_body
@@ -84,9 +84,7 @@ class DrawnSection(Section):
         found, strengths = {}, {stuff.material.fy for stuff in self.body.substances}
         if None not in strengths:
             found = dict(zip(CAPACITIES, self._yielded))
-            for key, geometric in CAPACITIES.items():
-                if geometric in self.given:
-                    found[key] *= self.given[geometric] / self.plastic[geometric]
+            found["Np"] *= self.given.get("A", self.body.area) / self.body.area
         return found | {key: self.given[key] for key in CAPACITIES if key in self.given}
 
     @cached_property
@@ -94,8 +92,8 @@ class DrawnSection(Section):
         return self.body.plastic(lambda material: material.fy)
 
     @cached_property
-    def plastic(self) -> dict[str, float]:
-        return dict(zip(CAPACITIES.values(), self.body.plastic(lambda _: 1.0)))
+    def sampled(self) -> Probe:
+        return self.body.probe()
 
     def shapes(self) -> list[tuple[Polygon, Material]]:
         import shapely

@@ -89,9 +89,7 @@ class SectionProperties(Named):
     def sample_points(self) -> Array:
         """The points at which a member reports stresses when none are given."""
         with named(self._section.name):
-            return frozen(
-                self._section.body.probe().points + self._section.body.centroid
-            )
+            return frozen(self._section.sampled.points + self._section.body.centroid)
 
     def warping(self, points: ArrayLike | str | None = None) -> Any:
         """Saint-Venant's warping function at points, by default the sample points."""
@@ -161,9 +159,8 @@ class SectionProperties(Named):
 
     @cached_property
     def _plastic(self) -> dict[str, Any]:
-        section = self._section
-        moduli = {k: section.given.get(k, section.plastic[k]) for k in ("Zy", "Zz")}
-        return moduli | section.capacities()
+        _, Zy, Zz = self._section.body.plastic(lambda _: 1.0)
+        return {"Zy": Zy, "Zz": Zz} | self._section.capacities()
 
     @cached_property
     def _torsion(self) -> dict[str, Any]:
