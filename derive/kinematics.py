@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from directrix.derive.algebra import coefficients, echelon
+from directrix.derive.algebra import coefficients, echelon, pointwise
 from directrix.derive.material import Material
 from directrix.derive.reading import (
     along_axis,
@@ -96,6 +96,7 @@ def strain_tensor(d: sp.Matrix, thick: bool) -> dict[str, sp.Expr]:
 def kinematics(theory: Theory, material: Material) -> Kinematics:
     found = _stated(theory, material)
     _lower_order(found)
+    _separate_rates(found)
     _solve_algebraic_constraints(found)
     _apply_constraints(found)
     if not found.fields:
@@ -166,6 +167,23 @@ def _lower_order(found: Kinematics) -> None:
         found.introduced[new] = sign * jet(name, 1)
         found.fields = in_order({*found.fields, new})
         waiting.append(new)
+
+
+def _separate_rates(found: Kinematics) -> None:
+    """Where only a sum such as uy'' - g' is strained, the new field is uy' - g."""
+    for name in [name for name in found.fields if name not in STANDARD]:
+        forms = pointwise(entry for strain in found.strain.values() for entry in strain)
+        forms += [*found.constraints, *(found.energy.diff(r) for r in found.rates)]
+        others = [new for new in found.introduced if new != name]
+        rates = coefficients(forms, [jet(field, 1) for field in (*others, name)])
+        rows, pivots = echelon(rates)
+        if len(others) in pivots:
+            continue
+        for row, pivot in enumerate(pivots):
+            new, share = others[pivot], rows[row, -1]
+            swap = {jet(new, k): jet(new, k) - share * jet(name, k) for k in range(2)}
+            found.rewrite(lambda form, swap=swap: form.xreplace(swap).expand())
+            found.introduced[new] += share * jet(name)
 
 
 def _solve_algebraic_constraints(found: Kinematics) -> None:

@@ -37,10 +37,15 @@ def exact(given: Any, place: str) -> sp.Expr:
                 f"{place} uses {call}, which is not a smooth elementary function; "
                 "describe a section in pieces by its parts"
             )
-        if isinstance(call, AppliedUndef) and call.args not in ((s,), (y, z)):
+        if isinstance(call, AppliedUndef) and call.args not in (
+            (s,),
+            (y,),
+            (z,),
+            (y, z),
+        ):
             raise TheoryError(
                 f"{place} uses {call}: a field depends on s alone, and a section "
-                "function on (y, z)"
+                "function on y, z or (y, z)"
             )
     return expression
 

@@ -134,7 +134,7 @@ def reversal_signs(found: Kinematics) -> dict[str, int]:
             ):
                 signs[name] = sign
     for name, rate in found.introduced.items():
-        source = split_jet(next(iter(rate.atoms(sp.Symbol))))[0]
+        source = split_jet(max(rate.free_symbols, key=lambda v: split_jet(v)[1]))[0]
         if name in found.fields and name not in STANDARD and source in signs:
             signs.setdefault(name, -signs[source])
     return signs

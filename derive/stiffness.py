@@ -100,13 +100,31 @@ def _long_stiffness(block: Block, steps: Steps) -> sp.Matrix:
         growing = (sp.eye(2 * n) + side * t * block.system) * projector
         return sum(powers, sp.zeros(2 * n)) * rest + growing
 
-    first, last = state(-1), state(1)
-    moves, forces = first[:n, :].col_join(last[:n, :]), (-first[n:, :]).col_join(
-        last[n:, :]
+    first, last = (
+        steps.tidied(state(side)).applyfunc(steps.opaque) for side in (-1, 1)
     )
-    both = DomainMatrix.from_Matrix(moves.T.row_join(forces.T).applyfunc(sp.cancel))
-    solved, _ = both.to_field().rref(method="GJ")
-    return solved.to_Matrix()[:, 2 * n :].applyfunc(sp.factor)
+    moves = first[:n, :].col_join(last[:n, :])
+    forces = (-first[n:, :]).col_join(last[n:, :])
+    return _from_solutions(moves, forces, steps)
+
+
+def _from_solutions(moves: sp.Matrix, forces: sp.Matrix, steps: Steps) -> sp.Matrix:
+    """K from the end values and end forces of a full set of solutions, by column.
+
+    The solutions are made orthogonal in energy, so every pivot is an energy.
+    """
+    K = sp.zeros(moves.rows)
+    for j in range(moves.cols):
+        works = steps.tidied(forces[:, j].T * moves[:, j:])
+        if works[0] == 0:  # a rigid motion
+            continue
+        shares = steps.tidied(works[:, 1:] / works[0])
+        K += forces[:, j] * steps.tidied(forces[:, j].T / works[0])
+        for matrix in (moves, forces) if shares else ():
+            matrix[:, j + 1 :] = steps.tidied(
+                matrix[:, j + 1 :] - matrix[:, j] * shares
+            )
+    return steps.tidied(K)
 
 
 def _hinged(block: Block, free: list[int], steps: Steps) -> tuple[sp.Matrix, sp.Matrix]:

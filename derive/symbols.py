@@ -32,6 +32,7 @@ RESERVED = frozenset("""
     gradient_y gradient_z constant fx fy fz mx my mz qx qy qz tx ty tz N Vy Vz T My
     Mz B bimoment E G alpha density material materials law shear_centre
     """.split())
+VARIABLES = ("field", "parameter", "section function", "integral")
 
 
 def checked_name(name: object, what: str) -> str:
@@ -41,7 +42,7 @@ def checked_name(name: object, what: str) -> str:
             f"{what} {name!r} must be ASCII letters, digits and underscores, "
             "starting with a letter"
         )
-    if keyword.iskeyword(name) or name in RESERVED:
+    if what in VARIABLES and (keyword.iskeyword(name) or name in RESERVED):
         raise TheoryError(f"{what} {name!r} is a reserved word: choose another name")
     return name
 
@@ -60,9 +61,10 @@ def parameters(names: str) -> tuple[sp.Symbol, ...]:
     return tuple(sp.Symbol(name, real=True) for name in _names(names, "parameter"))
 
 
-def section_functions(names: str) -> tuple[sp.Expr, ...]:
-    """Functions of (y, z) that are known only through their section integrals."""
-    return tuple(sp.Function(name)(y, z) for name in _names(names, "section function"))
+def section_functions(names: str, *of: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Functions of (y, z), or of y or z alone, known only through their integrals."""
+    listed = _names(names, "section function")
+    return tuple(sp.Function(name)(*of or (y, z)) for name in listed)
 
 
 def jet(field: str, order: int = 0) -> sp.Symbol:

@@ -308,7 +308,7 @@ def _zeros(shape, *values):
 def stiffness(length, EA, ECw, EIy, EIyz, EIz, GIs, GJ):
     """Exact stiffness of the straight member, in the order of ENDS.
 
-    Returns (14, 14). 209 operations.
+    Returns (14, 14). 213 operations.
     """
     [length, EA, ECw, EIy, EIyz, EIz, GIs, GJ] = _floats(
         length, EA, ECw, EIy, EIyz, EIz, GIs, GJ
@@ -376,27 +376,25 @@ def stiffness(length, EA, ECw, EIy, EIyz, EIz, GIs, GJ):
     t20 = t17 * w3
     m1 = -t18 + t19 * t20
     m2 = e0 * t2 * w1 * w3
-    t21 = length * w3
-    m3 = t17 * w2 * w3**2 + t21
+    m3 = length * w3 + t17 * w2 * w3**2
     m4 = e0 * t4 + 1
-    t22 = w2**2
-    m5 = length * w2 + t20 * t22
-    t23 = 1 / m4
-    m6 = m0 * t23
-    m7 = t23
+    m5 = length * w2 + t20 * w2**2
+    t21 = 1 / m4
+    m6 = m0 * t21
+    m7 = t21
     m8 = m5 * m7
     m9 = m1 - m2 * m6
     m10 = m2 * m7
     m11 = m2 - m3 * m6
     m12 = m3 * m7
-    t24 = 1 / m9
-    m13 = m10 * t24
-    m14 = t24
+    t22 = 1 / m9
+    m13 = m10 * t22
+    m14 = t22
     m15 = m11 * m13 - m12
     m16 = m11 * m14
-    t25 = 1 / m15
-    m17 = m16 * t25
-    m18 = t25
+    t23 = 1 / m15
+    m17 = m16 * t23
+    m18 = t23
     m19 = m13 * m17 - m14
     m20 = m13 * m18
     m21 = m19 * m6 - m20 * m7
@@ -404,65 +402,72 @@ def stiffness(length, EA, ECw, EIy, EIyz, EIz, GIs, GJ):
     m23 = m21 * m6 + m22 * m7 + m8
     k0 = np.sqrt(t3)
     h0 = np.tanh(k0 * length / 2) / k0
-    t26 = 1 / length
-    t27 = EA * t26
-    t28 = 12 / t16
-    t29 = EIz * t28
-    t30 = EIyz * t28
-    t31 = 6 / t2
-    t32 = EIyz * t31
-    t33 = EIz * t31
-    t34 = EIy * t28
-    t35 = EIy * t31
-    t36 = t18 * w2
-    t37 = length * t19
-    t38 = 2 * h0 * t19
-    t39 = t36 + t37 - t38
-    t40 = 1 / t39
-    t41 = t40 * w2
-    t42 = h0 * t41 * w1
-    t43 = 4 * t26
-    t44 = 2 * t26
-    t45 = h0**2
-    t46 = t18 * t22 * t45 * w3 + t19 * t21 * t45 * w2
-    t47 = t40 / (2 * h0 * w3)
-    t48 = t47 * (t39 + t46)
-    t49 = -t42
-    out[..., 0, 0] = out[..., 7, 7] = t27
-    out[..., 0, 7] = out[..., 7, 0] = -t27
-    out[..., 1, 1] = out[..., 8, 8] = t29
-    out[..., 1, 2] = out[..., 2, 1] = out[..., 8, 9] = out[..., 9, 8] = t30
+    t24 = 1 / w2
+    t25 = h0 * t19
+    t26 = length * t19
+    t27 = t24 / 2
+    m25 = t18 / 2 - t24 * t25 + t26 * t27
+    m26 = h0 * w1
+    m27 = h0 * w3
+    m28 = h0 * w2
+    m29 = t27 * (t18 * w2 - 2 * t25 + t26)
+    m30 = 2 * m28
+    m31 = m28 / m30
+    m32 = m25 + m29
+    t28 = 1 / m32
+    m33 = t28
+    m34 = m26 * t28
+    m35 = 2 * m27
+    m36 = 1 / m35
+    t29 = m26 * m34 + m28 * m31
+    m37 = m36 + t29
+    m38 = -m36 + t29
+    m39 = m26 * m33
+    t30 = 1 / length
+    t31 = EA * t30
+    t32 = 12 / t16
+    t33 = EIz * t32
+    t34 = EIyz * t32
+    t35 = 6 / t2
+    t36 = EIyz * t35
+    t37 = EIz * t35
+    t38 = EIy * t32
+    t39 = EIy * t35
+    t40 = 4 * t30
+    t41 = 2 * t30
+    out[..., 0, 0] = out[..., 7, 7] = t31
+    out[..., 0, 7] = out[..., 7, 0] = -t31
+    out[..., 1, 1] = out[..., 8, 8] = t33
+    out[..., 1, 2] = out[..., 2, 1] = out[..., 8, 9] = out[..., 9, 8] = t34
     out[..., 1, 4] = out[..., 1, 11] = out[..., 4, 1] = out[..., 5, 9] = out[
         ..., 9, 5
-    ] = out[..., 9, 12] = out[..., 11, 1] = out[..., 12, 9] = -t32
-    out[..., 1, 5] = out[..., 1, 12] = out[..., 5, 1] = out[..., 12, 1] = t33
-    out[..., 1, 8] = out[..., 8, 1] = -t29
-    out[..., 1, 9] = out[..., 2, 8] = out[..., 8, 2] = out[..., 9, 1] = -t30
-    out[..., 2, 2] = out[..., 9, 9] = t34
-    out[..., 2, 4] = out[..., 2, 11] = out[..., 4, 2] = out[..., 11, 2] = -t35
+    ] = out[..., 9, 12] = out[..., 11, 1] = out[..., 12, 9] = -t36
+    out[..., 1, 5] = out[..., 1, 12] = out[..., 5, 1] = out[..., 12, 1] = t37
+    out[..., 1, 8] = out[..., 8, 1] = -t33
+    out[..., 1, 9] = out[..., 2, 8] = out[..., 8, 2] = out[..., 9, 1] = -t34
+    out[..., 2, 2] = out[..., 9, 9] = t38
+    out[..., 2, 4] = out[..., 2, 11] = out[..., 4, 2] = out[..., 11, 2] = -t39
     out[..., 2, 5] = out[..., 2, 12] = out[..., 4, 8] = out[..., 5, 2] = out[
         ..., 8, 4
-    ] = out[..., 8, 11] = out[..., 11, 8] = out[..., 12, 2] = t32
-    out[..., 2, 9] = out[..., 9, 2] = -t34
-    out[..., 3, 3] = out[..., 10, 10] = np.where(t15, m19, t41)
-    out[..., 3, 6] = out[..., 6, 3] = np.where(t15, m21, t42)
-    out[..., 3, 10] = out[..., 10, 3] = np.where(t15, -m19, -t41)
-    out[..., 3, 13] = out[..., 13, 3] = np.where(t15, -m17, t42)
-    out[..., 4, 4] = out[..., 11, 11] = EIy * t43
-    out[..., 4, 5] = out[..., 5, 4] = out[..., 11, 12] = out[..., 12, 11] = -EIyz * t43
-    out[..., 4, 9] = out[..., 9, 4] = out[..., 9, 11] = out[..., 11, 9] = t35
-    out[..., 4, 11] = out[..., 11, 4] = EIy * t44
-    out[..., 4, 12] = out[..., 5, 11] = out[..., 11, 5] = out[..., 12, 4] = -EIyz * t44
-    out[..., 5, 5] = out[..., 12, 12] = EIz * t43
-    out[..., 5, 8] = out[..., 8, 5] = out[..., 8, 12] = out[..., 12, 8] = -t33
-    out[..., 5, 12] = out[..., 12, 5] = EIz * t44
-    out[..., 6, 6] = np.where(t15, m23, t48)
-    out[..., 6, 10] = out[..., 10, 6] = np.where(t15, -m21, t49)
-    out[..., 6, 13] = out[..., 13, 6] = np.where(
-        t15, -m22, t47 * (-t36 - t37 + t38 + t46)
-    )
-    out[..., 10, 13] = out[..., 13, 10] = np.where(t15, -m20, t49)
-    out[..., 13, 13] = np.where(t15, -m18, t48)
+    ] = out[..., 8, 11] = out[..., 11, 8] = out[..., 12, 2] = t36
+    out[..., 2, 9] = out[..., 9, 2] = -t38
+    out[..., 3, 3] = out[..., 10, 10] = np.where(t15, m19, m33)
+    out[..., 3, 6] = out[..., 6, 3] = np.where(t15, m21, m34)
+    out[..., 3, 10] = out[..., 10, 3] = np.where(t15, -m19, -m33)
+    out[..., 3, 13] = out[..., 13, 3] = np.where(t15, -m17, m34)
+    out[..., 4, 4] = out[..., 11, 11] = EIy * t40
+    out[..., 4, 5] = out[..., 5, 4] = out[..., 11, 12] = out[..., 12, 11] = -EIyz * t40
+    out[..., 4, 9] = out[..., 9, 4] = out[..., 9, 11] = out[..., 11, 9] = t39
+    out[..., 4, 11] = out[..., 11, 4] = EIy * t41
+    out[..., 4, 12] = out[..., 5, 11] = out[..., 11, 5] = out[..., 12, 4] = -EIyz * t41
+    out[..., 5, 5] = out[..., 12, 12] = EIz * t40
+    out[..., 5, 8] = out[..., 8, 5] = out[..., 8, 12] = out[..., 12, 8] = -t37
+    out[..., 5, 12] = out[..., 12, 5] = EIz * t41
+    out[..., 6, 6] = np.where(t15, m23, m37)
+    out[..., 6, 10] = out[..., 10, 6] = np.where(t15, -m21, -m39)
+    out[..., 6, 13] = out[..., 13, 6] = np.where(t15, -m22, m38)
+    out[..., 10, 13] = out[..., 13, 10] = np.where(t15, -m20, -m34)
+    out[..., 13, 13] = np.where(t15, -m18, m37)
     return out
 
 

@@ -296,7 +296,7 @@ def _zeros(shape, *values):
 def stiffness(length, EA, ECw, EIy, EIyz, EIz, GJ):
     """Exact stiffness of the straight member, in the order of ENDS.
 
-    Returns (14, 14). 188 operations.
+    Returns (14, 14). 195 operations.
     """
     [length, EA, ECw, EIy, EIyz, EIz, GJ] = _floats(length, EA, ECw, EIy, EIyz, EIz, GJ)
     out = _zeros((14, 14), length, EA, ECw, EIy, EIyz, EIz, GJ)
@@ -355,87 +355,97 @@ def stiffness(length, EA, ECw, EIy, EIyz, EIz, GJ):
     m1 = e0 * t0 * w0
     t16 = t15 * w0
     m2 = t16
-    t17 = length * w0
-    m3 = GJ * t15 * w0**2 + t17
+    m3 = GJ * t15 * w0**2 + length * w0
     m4 = e0 * t2 + 1
     m5 = GJ**2 * t16 + GJ * length
-    t18 = 1 / m4
-    m6 = m0 * t18
-    m7 = t18
+    t17 = 1 / m4
+    m6 = m0 * t17
+    m7 = t17
     m8 = m5 * m7
     m9 = m1 * m6 - m2
     m10 = m1 * m7
     m11 = m1 - m3 * m6
     m12 = m3 * m7
-    t19 = 1 / m9
-    m13 = m10 * t19
-    m14 = t19
+    t18 = 1 / m9
+    m13 = m10 * t18
+    m14 = t18
     m15 = m11 * m13 + m12
     m16 = m11 * m14
-    t20 = 1 / m15
-    m17 = m16 * t20
-    m18 = t20
+    t19 = 1 / m15
+    m17 = m16 * t19
+    m18 = t19
     m19 = m13 * m17 - m14
     m20 = m13 * m18
     m21 = m19 * m6 + m20 * m7
     m22 = m17 * m6 + m18 * m7
     m23 = -m21 * m6 + m22 * m7 + m8
     k0 = np.sqrt(t1)
-    h0 = np.tanh(k0 * length / 2) / k0
-    t21 = 1 / length
-    t22 = EA * t21
-    t23 = 12 / t14
-    t24 = EIz * t23
-    t25 = EIyz * t23
-    t26 = 6 / t0
-    t27 = EIyz * t26
-    t28 = EIz * t26
-    t29 = EIy * t23
-    t30 = EIy * t26
-    t31 = 2 * h0
-    t32 = -length + t31
-    t33 = 1 / t32
-    t34 = GJ * t33
-    t35 = h0 * t34
-    t36 = -t35
-    t37 = 4 * t21
-    t38 = 2 * t21
-    t39 = GJ * h0**2 * t17
-    t40 = t33 / (2 * h0 * w0)
-    t41 = -t40 * (length - t31 + t39)
-    out[..., 0, 0] = out[..., 7, 7] = t22
-    out[..., 0, 7] = out[..., 7, 0] = -t22
-    out[..., 1, 1] = out[..., 8, 8] = t24
-    out[..., 1, 2] = out[..., 2, 1] = out[..., 8, 9] = out[..., 9, 8] = t25
+    t20 = length / 2
+    h0 = np.tanh(k0 * t20) / k0
+    t21 = 1 / GJ
+    m25 = t21 * (2 * h0 - length) / 2
+    m26 = h0 * w0
+    m27 = GJ * h0
+    m28 = h0 * t21 - t20 * t21
+    m29 = 2 * m27
+    m30 = m27 / m29
+    m31 = m25 + m28
+    t22 = 1 / m31
+    m32 = t22
+    m33 = h0 * t22
+    m34 = 2 * m26
+    m35 = 1 / m34
+    t23 = m27 * m30
+    t24 = h0 * m33
+    m36 = m35 + t23 - t24
+    m37 = m35 - t23 + t24
+    m38 = h0 * m32
+    t25 = 1 / length
+    t26 = EA * t25
+    t27 = 12 / t14
+    t28 = EIz * t27
+    t29 = EIyz * t27
+    t30 = 6 / t0
+    t31 = EIyz * t30
+    t32 = EIz * t30
+    t33 = EIy * t27
+    t34 = EIy * t30
+    t35 = -m33
+    t36 = 4 * t25
+    t37 = 2 * t25
+    out[..., 0, 0] = out[..., 7, 7] = t26
+    out[..., 0, 7] = out[..., 7, 0] = -t26
+    out[..., 1, 1] = out[..., 8, 8] = t28
+    out[..., 1, 2] = out[..., 2, 1] = out[..., 8, 9] = out[..., 9, 8] = t29
     out[..., 1, 4] = out[..., 1, 11] = out[..., 4, 1] = out[..., 5, 9] = out[
         ..., 9, 5
-    ] = out[..., 9, 12] = out[..., 11, 1] = out[..., 12, 9] = -t27
-    out[..., 1, 5] = out[..., 1, 12] = out[..., 5, 1] = out[..., 12, 1] = t28
-    out[..., 1, 8] = out[..., 8, 1] = -t24
-    out[..., 1, 9] = out[..., 2, 8] = out[..., 8, 2] = out[..., 9, 1] = -t25
-    out[..., 2, 2] = out[..., 9, 9] = t29
-    out[..., 2, 4] = out[..., 2, 11] = out[..., 4, 2] = out[..., 11, 2] = -t30
+    ] = out[..., 9, 12] = out[..., 11, 1] = out[..., 12, 9] = -t31
+    out[..., 1, 5] = out[..., 1, 12] = out[..., 5, 1] = out[..., 12, 1] = t32
+    out[..., 1, 8] = out[..., 8, 1] = -t28
+    out[..., 1, 9] = out[..., 2, 8] = out[..., 8, 2] = out[..., 9, 1] = -t29
+    out[..., 2, 2] = out[..., 9, 9] = t33
+    out[..., 2, 4] = out[..., 2, 11] = out[..., 4, 2] = out[..., 11, 2] = -t34
     out[..., 2, 5] = out[..., 2, 12] = out[..., 4, 8] = out[..., 5, 2] = out[
         ..., 8, 4
-    ] = out[..., 8, 11] = out[..., 11, 8] = out[..., 12, 2] = t27
-    out[..., 2, 9] = out[..., 9, 2] = -t29
-    out[..., 3, 3] = out[..., 10, 10] = np.where(t13, -m19, -t34)
-    out[..., 3, 6] = out[..., 6, 3] = np.where(t13, -m21, t36)
-    out[..., 3, 10] = out[..., 10, 3] = np.where(t13, m19, t34)
-    out[..., 3, 13] = out[..., 13, 3] = np.where(t13, -m17, t36)
-    out[..., 4, 4] = out[..., 11, 11] = EIy * t37
-    out[..., 4, 5] = out[..., 5, 4] = out[..., 11, 12] = out[..., 12, 11] = -EIyz * t37
-    out[..., 4, 9] = out[..., 9, 4] = out[..., 9, 11] = out[..., 11, 9] = t30
-    out[..., 4, 11] = out[..., 11, 4] = EIy * t38
-    out[..., 4, 12] = out[..., 5, 11] = out[..., 11, 5] = out[..., 12, 4] = -EIyz * t38
-    out[..., 5, 5] = out[..., 12, 12] = EIz * t37
-    out[..., 5, 8] = out[..., 8, 5] = out[..., 8, 12] = out[..., 12, 8] = -t28
-    out[..., 5, 12] = out[..., 12, 5] = EIz * t38
-    out[..., 6, 6] = np.where(t13, m23, t41)
-    out[..., 6, 10] = out[..., 10, 6] = np.where(t13, m21, t35)
-    out[..., 6, 13] = out[..., 13, 6] = np.where(t13, -m22, -t40 * (t32 + t39))
-    out[..., 10, 13] = out[..., 13, 10] = np.where(t13, -m20, t35)
-    out[..., 13, 13] = np.where(t13, m18, t41)
+    ] = out[..., 8, 11] = out[..., 11, 8] = out[..., 12, 2] = t31
+    out[..., 2, 9] = out[..., 9, 2] = -t33
+    out[..., 3, 3] = out[..., 10, 10] = np.where(t13, -m19, -m32)
+    out[..., 3, 6] = out[..., 6, 3] = np.where(t13, -m21, t35)
+    out[..., 3, 10] = out[..., 10, 3] = np.where(t13, m19, m32)
+    out[..., 3, 13] = out[..., 13, 3] = np.where(t13, -m17, t35)
+    out[..., 4, 4] = out[..., 11, 11] = EIy * t36
+    out[..., 4, 5] = out[..., 5, 4] = out[..., 11, 12] = out[..., 12, 11] = -EIyz * t36
+    out[..., 4, 9] = out[..., 9, 4] = out[..., 9, 11] = out[..., 11, 9] = t34
+    out[..., 4, 11] = out[..., 11, 4] = EIy * t37
+    out[..., 4, 12] = out[..., 5, 11] = out[..., 11, 5] = out[..., 12, 4] = -EIyz * t37
+    out[..., 5, 5] = out[..., 12, 12] = EIz * t36
+    out[..., 5, 8] = out[..., 8, 5] = out[..., 8, 12] = out[..., 12, 8] = -t32
+    out[..., 5, 12] = out[..., 12, 5] = EIz * t37
+    out[..., 6, 6] = np.where(t13, m23, m36)
+    out[..., 6, 10] = out[..., 10, 6] = np.where(t13, m21, m38)
+    out[..., 6, 13] = out[..., 13, 6] = np.where(t13, -m22, -m37)
+    out[..., 10, 13] = out[..., 13, 10] = np.where(t13, -m20, m33)
+    out[..., 13, 13] = np.where(t13, m18, m36)
     return out
 
 

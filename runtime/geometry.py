@@ -164,6 +164,10 @@ class Axes:
             frames[turning] = twisted @ turn.swapaxes(1, 2)
         return frames
 
+    def turned(self, members: Array) -> Array:
+        """The angle through which each member's tangent turns in all."""
+        return np.abs(self._turn(members, self.length[members])[0])
+
     def curvature(self, members: Array, s: Array) -> Array:
         """(k, 3): the rate at which the local axes turn, in their own components."""
         if not self.turning[members].any():

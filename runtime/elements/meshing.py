@@ -76,7 +76,7 @@ def _rough(values: Array, tail: Array) -> Array:
 def layer_pieces(loading: Loading, pieces: Pieces, system: System) -> Pieces:
     """Resolve waves everywhere, and decaying solutions near each cut.
 
-    Pieces double in size away from a cut, as a boundary layer dies out, so their
+    Pieces grow geometrically away from a cut, as a boundary layer dies out, so their
     number grows only with the logarithm of kL.
     """
     members, loaded = loading.members, loading.pieces()
@@ -98,6 +98,8 @@ def layer_pieces(loading: Loading, pieces: Pieces, system: System) -> Pieces:
     levels = np.ceil(np.log2(reach)).astype(int)
     piece, level = spread(levels)
     step = loaded.size[piece] * 0.5 ** (level + 1)
+    long = (step * fastest[loaded.row[piece]] > 4 * LAYER) & (level > 0)
+    piece, step = np.append(piece, piece[long]), np.append(step, 1.5 * step[long])
     cuts = np.append(loaded.start[piece] + step, loaded.end[piece] - step)
     return _shorter_than(
         loading, pieces.cut(np.tile(loaded.row[piece], 2), cuts), waves / REACH

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from directrix.errors import ModelError
 from directrix.runtime.elements import collocation
 from directrix.runtime.elements.basis import Basis, equilibrate
 from directrix.runtime.elements.chain import Chain
@@ -34,9 +35,24 @@ class Ritz:
         divisions = loading.frame.per_member(lambda kind: kind.divisions)[self.members]
         whole = Pieces(loading.length, np.zeros(0, dtype=int), np.zeros(0))
         self.cells = whole.divided(divisions)
+        if degrees.min() == 1:
+            self._check_turning(divisions)
         self.basis = Basis(self.properties, self.members, self.cells, degrees)
         self.full = gauss(int(degrees.max()) + 4)  # to spare, for tapers and curves
         self.rule = gauss(int(degrees.max())) if reduced else self.full
+
+    def _check_turning(self, divisions: Array) -> None:
+        """Over half a turn, a linear field cannot tell its two ends apart."""
+        axes = self.loading.frame.axes
+        angle = (
+            axes.turned(self.members) + np.abs(axes.twist * axes.length)[self.members]
+        )
+        needed = np.ceil(angle / (np.pi / 2) - 1e-9)
+        for row in np.flatnonzero(divisions < needed)[:1]:
+            raise ModelError(
+                f"{self.loading.frame.member_label(self.members[row])} turns too far for "
+                f"its elements: give it divisions = {needed[row]:.0f} or more"
+            )
 
     @cached_property
     def pieces(self) -> Pieces:
