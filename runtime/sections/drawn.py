@@ -166,12 +166,12 @@ class DrawnSection(Section):
                     f"{theory.name!r} ({', '.join(parts)}), but one has {stray!r}"
                 )
         if isinstance(self.body, Network) and not self.quiet:
-            if self._by_walls(theory):
+            if self.by_walls(theory):
                 rigid.check_restraint(self.body, self.name)
             else:
                 rigid.check_uncoupled(self.body, self.name, theory)
 
-    def _by_walls(self, theory: Theory) -> bool:
+    def by_walls(self, theory: Theory) -> bool:
         """Whether the law is integrated over the walls, not made of constants."""
         if not theory.module.COUPLED or not isinstance(self.body, Network):
             return False
@@ -207,7 +207,7 @@ class DrawnSection(Section):
 
     def _law(self, theory: Theory) -> Array:
         change = rigid.section_strains(theory)
-        if self._by_walls(theory):
+        if self.by_walls(theory):
             assert isinstance(self.body, Network) and change is not None
             self.body.require("G")
             return change.T @ self.body.law @ change
@@ -216,7 +216,7 @@ class DrawnSection(Section):
     def _heat(self, theory: Theory) -> Array:
         body, change = self.body, rigid.section_strains(theory)
         body.require("alpha_E")
-        if self._by_walls(theory):
+        if self.by_walls(theory):
             assert isinstance(body, Network) and change is not None
             return change.T @ body.heat
         alphas = {stuff.constant("alpha") for stuff in body.substances}

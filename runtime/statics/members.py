@@ -1,6 +1,11 @@
 """Results inside members."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +14,7 @@ from directrix.errors import ModelError
 from directrix.runtime.elements.group import Group
 from directrix.runtime.elements.piecewise import Piecewise
 from directrix.runtime.loads import SNAP
+from directrix.runtime.sections.state import State, state_at
 from directrix.runtime.statics.solution import Case
 from directrix.runtime.statics.values import Extreme, Values
 from directrix.runtime.vocabulary import Array, frozen, internal_name, unknown
@@ -40,9 +46,27 @@ class Interior:
         self.places = quantities(self.group)
 
     @cached_property
+    def state(self) -> Piecewise:
+        return self._case.fields(self._group)
+
+    def state_at(self, piece: Array, s: Array) -> State:
+        return state_at(self.group, self.state, self._case.factors, piece, s)
+
+    @contextmanager
+    def named(self, row: int) -> Iterator[None]:
+        """Put a member's name before any fault."""
+        try:
+            yield
+        except ModelError as error:
+            label = self.group.frame.member_label(self.group.members[row])
+            raise ModelError(
+                f"{label}: {error}".replace(f"{label}: " * 2, f"{label}: ")
+            ) from None
+
+    @cached_property
     def fields(self) -> Piecewise:
         """(pieces, quantities, terms)."""
-        found = self._case.fields(self._group)
+        found = self.state
         terms = np.zeros((len(found.pieces), len(self.places), found.terms.shape[-1]))
         for k, place in enumerate(self.places.values()):
             terms[:, k] = 0 if place is None else found.terms[:, place]
@@ -82,15 +106,8 @@ class MemberResult:
         Under a point load, `side` chooses "left" or "right". At its ends a member
         gives the value just inside.
         """
-        if side not in ("left", "right"):
-            raise ModelError(unknown("side", side, ("left", "right")))
-        group, places = self._interior.group, np.asarray(s, dtype=float)
-        for off in places[~(np.abs(places / self.length - 0.5) <= 0.5 + SNAP)][:1]:
-            label = group.frame.member_label(group.members[self._row])
-            raise ModelError(
-                f"{off} lies off {label}, whose length is {self.length:.12g}"
-            )
-        flat = np.clip(places.ravel(), 0, self.length)
+        places = self._places(s, side)
+        flat = places.ravel()
         values = (
             self._interior.fields.at(
                 np.full(flat.shape, self._row), flat, side == "left"
@@ -102,6 +119,70 @@ class MemberResult:
         return Values(
             self._interior.places, frozen(values.reshape(len(values), *places.shape))
         )
+
+    def stress(
+        self,
+        s: ArrayLike,
+        point: ArrayLike | str | None = None,
+        *,
+        side: str = "right",
+        on: Any = None,
+        functions: Mapping[str, float] | None = None,
+    ) -> Values:
+        """Stresses at section points [y, z], a named one, or the sample points.
+
+        Where two meet, `on` chooses a wall by its points or a region by its number.
+        """
+        return self._read("stress", s, side, np.shape(s), point, on, functions or {})
+
+    def ply_stresses(
+        self, s: float, point: ArrayLike | str, *, side: str = "right", on: Any = None
+    ) -> Values:
+        """Through a wall: a row for each ply, at its first face, middle and last face."""
+        return self._read("ply_stresses", _one(s), side, point, on)
+
+    def shear_flows(self, s: float, *, side: str = "right") -> Values:
+        """The shear flow in each wall, under a name such as "a-b"."""
+        return self._read("shear_flows", _one(s), side)
+
+    def neutral_axis(self, s: float, *, side: str = "right") -> Values | None:
+        """Its `point` nearest the centroid, and its `angle` from y; None if unbent."""
+        return self._read("neutral_axis", _one(s), side)
+
+    def worst_stress(self, by: str = "von_mises") -> Values:
+        """The stresses at the member's worst point, and where that is."""
+        from directrix.runtime.sections.worst import worst_stress
+
+        return worst_stress([(self._interior, np.array([self._row]))], by)
+
+    def _read(self, what: str, s: ArrayLike, side: str, *arguments: Any) -> Any:
+        from directrix.runtime.sections import readings
+
+        inside, places = self._interior, self._places(s, side).ravel()
+        if not len(places):
+            raise ModelError("stresses need at least one distance")
+        rows = np.full(len(places), self._row)
+        piece = inside.state.pieces.locate(rows, places, side == "left")
+        with inside.named(self._row):
+            state = inside.state_at(piece, places)
+            return getattr(readings, what)(inside.group.properties, state, *arguments)
+
+    def _places(self, s: ArrayLike, side: str) -> Array:
+        if side not in ("left", "right"):
+            raise ModelError(unknown("side", side, ("left", "right")))
+        group, places = self._interior.group, np.asarray(s, dtype=float)
+        for off in places[~(np.abs(places / self.length - 0.5) <= 0.5 + SNAP)][:1]:
+            label = group.frame.member_label(group.members[self._row])
+            raise ModelError(
+                f"{off} lies off {label}, whose length is {self.length:.12g}"
+            )
+        return np.clip(places, 0, self.length)
+
+
+def _one(s: float) -> float:
+    if np.ndim(s):
+        raise ModelError(f"give one distance along the member, not {s!r:.60}")
+    return s
 
 
 def all_extremes(cases: list[Case], quantity: str) -> Array:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from directrix.errors import ModelError
 from directrix.runtime.frame import Frame
 from directrix.runtime.statics.envelope import Envelope, plain
@@ -99,6 +101,25 @@ class Result:
         return Extreme._make(
             frozen(all_extremes([self._case(case)], quantity)[:, :, 0])
         )
+
+    def worst_stress(
+        self,
+        case: Name | None = None,
+        *,
+        by: str = "von_mises",
+        members: Sequence[Name] | None = None,
+    ) -> Values:
+        """The stresses at the worst point of all members, or of those named."""
+        from directrix.runtime.sections.worst import worst_stress
+
+        names = [members] if isinstance(members, str) else members
+        rows: dict[Interior, list[int]] = {}
+        for name in self.members if names is None else names:
+            member = self.member(name, case)
+            rows.setdefault(member._interior, []).append(member._row)
+        if not rows:
+            raise ModelError("the worst stress needs at least one member")
+        return worst_stress([(key, np.array(each)) for key, each in rows.items()], by)
 
     def envelope(self, cases: str | Sequence[Name] | None = None) -> Envelope:
         """Over a named envelope or a list of cases; by default, over the combinations.

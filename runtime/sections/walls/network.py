@@ -321,10 +321,15 @@ class Network(Body):
         pairs = zip(self.points[self.at], self.lumps.values())
         return [(place, area, stuff.material) for place, (area, stuff) in pairs]
 
-    def part(self, name: str) -> Network:
+    @property
+    def boom_parts(self) -> list[str | None]:
         """A boom belongs to the first wall that reaches it."""
-        strips = [strip for strip in self.strips if strip.part == name]
         owner = {k: s.part for s in self.strips[::-1] for k in (s.start, s.end)}
+        return [owner[name] for name in self.lumps]
+
+    def part(self, name: str) -> Network:
+        strips = [strip for strip in self.strips if strip.part == name]
+        owner = dict(zip(self.lumps, self.boom_parts))
         return Network(
             {k: self.drawn[k] for s in strips for k in (s.start, s.end)},
             strips,

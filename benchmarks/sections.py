@@ -1,0 +1,150 @@
+"""Compare section properties and their cost with sectionproperties and abdbeam.
+
+    pip install sectionproperties abdbeam
+    python benchmarks/sections.py [--record FILE.json]
+
+Neither peer is a dependency. The sections are those of tests/data/section_peers.json,
+whose expected values --record writes afresh.
+"""
+
+import json
+import sys
+import timeit
+import warnings
+from importlib.metadata import version
+from pathlib import Path
+
+import abdbeam
+import shapely
+from sectionproperties.analysis import Section
+from sectionproperties.pre import CompoundGeometry, Geometry, Material
+from sectionproperties.pre.library import i_section
+
+import directrix as dx
+from directrix.runtime.sections import make_section
+from directrix.runtime.sections.solid import solution
+
+DATA = Path(__file__).parent.parent / "tests" / "data" / "section_peers.json"
+
+
+def solid_peer(model: dict) -> dict[str, float]:
+    """On the same polygons. The peer's x is our z."""
+    section = make_section(dx.Model.from_dict(model)._tables, "s", None)
+    regions = []
+    for shape, stuff in section.shapes():
+        points = shapely.transform(shape, lambda p: p[:, ::-1])
+        material = Material(str(stuff.E), stuff.E, stuff.nu, stuff.fy, 1, "grey")
+        regions.append(Geometry(points, material))
+    geometry = CompoundGeometry(regions) if len(regions) > 1 else regions[0]
+    peer = Section(geometry.create_mesh(geometry.calculate_area() / 2500))
+    peer.calculate_geometric_properties()
+    peer.calculate_warping_properties()
+    peer.calculate_plastic_properties()
+    per_E = 1 / (2 * (1 + peer.get_nu_eff()))
+    (EIz, EIy, EIyz), (zs, ys) = peer.get_eic(), peer.get_sc_t()
+    (EAsz, EAsy), (Mpz, Mpy) = peer.get_eas(), peer.get_mp()
+    y, z = section.centroid()
+    found = {"EA": peer.get_ea(), "EIy": EIy, "EIz": EIz, "EIyz": EIyz}
+    found |= {"GJ": peer.get_ej() * per_E, "ECw": peer.get_egamma()}
+    found |= {"GAsy": EAsy * per_E, "GAsz": EAsz * per_E, "Mpy": Mpy, "Mpz": Mpz}
+    return found | {"ys": ys + y, "zs": zs + z}
+
+
+def walls_section(model: dict) -> abdbeam.Section:
+    """The peer's y is our y, and its z is our z."""
+    peer, keys = abdbeam.Section(), model["sections"]["s"]
+    ply, laminates = model["materials"]["ply"], list(model["laminates"])
+    for k, stack in enumerate(model["laminates"].values(), 1):
+        peer.materials[k] = abdbeam.Laminate()
+        peer.materials[k].ply_materials[1] = abdbeam.PlyMaterial(
+            stack["t"], ply["E1"], ply["E2"], ply["G12"], ply["nu12"]
+        )
+        peer.materials[k].plies = [[angle, 1] for angle in stack["angles"]]
+    number = {name: k for k, name in enumerate(keys["points"], 1)}
+    for name, point in keys["points"].items():
+        peer.points[number[name]] = abdbeam.Point(*point)
+    for k, wall in enumerate(keys["walls"], 1):
+        ends = (number[name] for name in wall["points"])
+        peer.segments[k] = abdbeam.Segment(*ends, laminates.index(wall["laminate"]) + 1)
+    peer.calculate_properties()
+    return peer
+
+
+def walls_peer(model: dict) -> dict[str, float]:
+    peer = walls_section(model)
+    law = peer.p_c
+    found = {"EA": law[0, 0], "EIy": law[1, 1], "EIz": law[2, 2], "EIyz": law[1, 2]}
+    return found | {"GJ": law[3, 3], "ys": peer.ys, "zs": peer.zs}
+
+
+def compare(data: dict) -> None:
+    for kind, peer in (("solid", solid_peer), ("walls", walls_peer)):
+        for name, case in data[kind].items():
+            case["peer"] = {k: float(v) for k, v in peer(case["model"]).items()}
+            ours = dx.Model.from_dict(case["model"]).section_properties("s")
+            found = dict(ours) | dict(zip(("ys", "zs"), ours.shear_centre))
+            scale = {"ys": ours.r1, "zs": ours.r1, "EIyz": (ours.EIy * ours.EIz) ** 0.5}
+            scale["ECw"] = max(ours.ECw, 1e-4 * ours.EIy * ours.rz**2)
+            gaps = {
+                k: abs(found[k] - v) / scale.get(k, v) for k, v in case["peer"].items()
+            }
+            worst = max(gaps, key=gaps.get)
+            print(f"{name:28} largest difference {gaps[worst]:.3%} in {worst}")
+
+
+def race(title: str, ours, theirs) -> None:
+    a, b = (min(timeit.repeat(run, number=1, repeat=25)) for run in (ours, theirs))
+    print(
+        f"{title}: {a * 1e3:.2f} ms against {b * 1e3:.1f} ms, {b / a:.1f} times faster"
+    )
+
+
+def time_channel(model: dict) -> None:
+    built = dx.Model.from_dict(model)
+
+    def ours():
+        found = built.section_properties("s")
+        return found.EA, found.EIy, found.EIz, found.GJ, found.shear_centre
+
+    race("Laminated channel", ours, lambda: walls_section(model))
+
+
+def time_rolled() -> None:
+    """IPE 300. The peer gets the coarsest of its meshes that is within 0.1%."""
+
+    def ours(tolerance=1e-3):
+        solution._solve.cache_clear()
+        model = dx.Model()
+        model.section("s", profile="IPE 300", unit="mm", tolerance=tolerance)
+        found = model.section_properties("s")
+        return found.J, found.Cw
+
+    def theirs(sides, area):
+        peer = Section(i_section(300, 150, 10.7, 7.1, 15, sides + 1).create_mesh(area))
+        peer.calculate_geometric_properties()
+        peer.calculate_warping_properties()
+        return peer.get_j(), peer.get_gamma()
+
+    exact = theirs(100, 1.0)
+
+    def error(found):
+        return max(abs(a / b - 1) for a, b in zip(found, exact))
+
+    meshes = [(n, area) for n in (8, 16, 24, 32, 48) for area in (100, 30, 10)]
+    mesh = next(mesh for mesh in meshes if error(theirs(*mesh)) < 1e-3)
+    print(f"IPE 300: errors {error(ours()):.3%} and {error(theirs(*mesh)):.3%}")
+    race("IPE 300, J and Cw", ours, lambda: theirs(*mesh))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    data = json.loads(DATA.read_text("utf-8"))
+    data["versions"] = {
+        name: version(name) for name in ("sectionproperties", "abdbeam")
+    }
+    print(data["versions"])
+    compare(data)
+    if sys.argv[1:2] == ["--record"]:
+        Path(sys.argv[2]).write_text(json.dumps(data) + "\n", "utf-8")
+    time_channel(data["walls"]["cross-ply channel"]["model"])
+    time_rolled()
