@@ -1,7 +1,7 @@
 """Compare section properties and their cost with sectionproperties and abdbeam.
 
     pip install sectionproperties abdbeam
-    python benchmarks/sections.py [--record FILE.json]
+    python benchmarks/sections.py [--record FILE.json | --times]
 
 Neither peer is a dependency. The sections are those of tests/data/section_peers.json,
 whose expected values --record writes afresh.
@@ -28,15 +28,22 @@ DATA = Path(__file__).parent.parent / "tests" / "data" / "section_peers.json"
 
 
 def solid_peer(model: dict) -> dict[str, float]:
+    """The peer's Cw mixes two shear centres, which are one only when nu is 0."""
+    return solid_section(model, 1) | {"ECw": solid_section(model, 0)["ECw"]}
+
+
+def solid_section(model: dict, poisson: int) -> dict[str, float]:
     """On the same polygons. The peer's x is our z."""
     section = make_section(dx.Model.from_dict(model)._tables, "s", None)
     regions = []
     for shape, stuff in section.shapes():
         points = shapely.transform(shape, lambda p: p[:, ::-1])
-        material = Material(str(stuff.E), stuff.E, stuff.nu, stuff.fy, 1, "grey")
+        material = Material(
+            str(stuff.E), stuff.E, stuff.nu * poisson, stuff.fy, 1, "grey"
+        )
         regions.append(Geometry(points, material))
     geometry = CompoundGeometry(regions) if len(regions) > 1 else regions[0]
-    peer = Section(geometry.create_mesh(geometry.calculate_area() / 2500))
+    peer = Section(geometry.create_mesh(geometry.calculate_area() / 1200))
     peer.calculate_geometric_properties()
     peer.calculate_warping_properties()
     peer.calculate_plastic_properties()
@@ -93,7 +100,7 @@ def compare(data: dict) -> None:
 
 
 def race(title: str, ours, theirs) -> None:
-    a, b = (min(timeit.repeat(run, number=1, repeat=25)) for run in (ours, theirs))
+    a, b = (min(timeit.repeat(run, number=1, repeat=15)) for run in (ours, theirs))
     print(
         f"{title}: {a * 1e3:.2f} ms against {b * 1e3:.1f} ms, {b / a:.1f} times faster"
     )
@@ -143,7 +150,8 @@ if __name__ == "__main__":
         name: version(name) for name in ("sectionproperties", "abdbeam")
     }
     print(data["versions"])
-    compare(data)
+    if "--times" not in sys.argv:
+        compare(data)
     if sys.argv[1:2] == ["--record"]:
         Path(sys.argv[2]).write_text(json.dumps(data) + "\n", "utf-8")
     time_channel(data["walls"]["cross-ply channel"]["model"])

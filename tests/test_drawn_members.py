@@ -1,8 +1,9 @@
 """Drawn sections in members: tapers, users' theories, files and the command line."""
 
+import importlib
 import json
-import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from helpers import ROOT, assert_same, close
 from scipy.integrate import quad
 
 import directrix as dx
+from directrix.cli import main
 from directrix.derive import Part, Theory, fields, generate, parameters, s, y
 
 
@@ -92,13 +94,17 @@ def own(tmp_path_factory):
     ux, uy, rz, slip, shear = fields("ux uy rz slip shear")
     h, k, high, low = parameters("h k high low")
     sine = Theory(
-        "sine", (ux - y * rz + h / sp.pi * sp.sin(sp.pi * y / h) * shear, uy, 0),
+        "sine",
+        (ux - y * rz + h / sp.pi * sp.sin(sp.pi * y / h) * shear, uy, 0),
         constraints=[uy.diff(s) - rz],
     )
     bent = ux - y * rz
     layers = Theory(
         "layers",
-        {"slab": Part((bent + slip, uy, 0), (high, 0)), "beam": Part((bent, uy, 0), (low, 0))},
+        {
+            "slab": Part((bent + slip, uy, 0), (high, 0)),
+            "beam": Part((bent, uy, 0), (low, 0)),
+        },
         constraints=[uy.diff(s) - rz],
         energy=k * slip**2 / 2,
     )
@@ -122,15 +128,26 @@ def test_a_users_parts_take_their_own_regions(own, origin):
     whole, points = properties(section), [[0, 2], [30, 2]]
     places = {"low": 10 - origin, "high": 25 - origin}
     for k, expected in (
-        (1e5, np.array([E, E / 4]) * (whole.centroid[0] - np.array([0, 30])) / whole.EIz),
+        (
+            1e5,
+            np.array([E, E / 4]) * (whole.centroid[0] - np.array([0, 30])) / whole.EIz,
+        ),
         (1e-6, np.array([10, -5 / 4]) / (5 * 8000 / 12 + 25 * 1000 / 48)),
     ):
-        member = loaded(section | places | {"k": k}, (1000, 0), theories=own, theory="layers", load={"mz": 1})
+        member = loaded(
+            section | places | {"k": k},
+            (1000, 0),
+            theories=own,
+            theory="layers",
+            load={"mz": 1},
+        )
         assert_same(member.stress(300, points).sigma, expected, 1e-4)
     with pytest.raises(dx.ModelError, match="only normal stresses"):
         member.worst_stress()
     with pytest.raises(dx.ModelError, match="mark regions or walls with part = 'slab'"):
-        cantilever(girder(200) | places | {"k": 1}, (10, 0), theories=own, theory="layers").solve()
+        cantilever(
+            girder(200) | places | {"k": 1}, (10, 0), theories=own, theory="layers"
+        ).solve()
 
 
 @pytest.mark.parametrize("name", ["pultruded_footbridge", "wing_box"])
@@ -141,15 +158,36 @@ def test_drawings_and_laminates_survive_a_file(name, ending, tmp_path):
     assert dx.load(tmp_path / f"copy.{ending}").to_dict() == m.to_dict()
 
 
-def test_the_command_line():
-    def run(*arguments):
-        file = ROOT / "examples" / "pultruded_footbridge.toml"
-        command = [sys.executable, "-m", "directrix", arguments[0], file, *arguments[1:]]
-        return subprocess.run(command, capture_output=True, text=True)
+def test_the_command_line(monkeypatch, capsys):
+    def run(command, *words, status=0):
+        file = str(ROOT / "examples" / "pultruded_footbridge.toml")
+        monkeypatch.setattr(sys, "argv", ["directrix", command, file, *words])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        assert stop.value.code == status
+        return "".join(capsys.readouterr())
 
-    assert "shear_centre" in run("section", "beam").stdout
-    assert json.loads(run("section", "beam", "--json").stdout)["A"] == close(9000)
-    assert "wall_law" in run("laminate", "web").stdout
-    assert "worst tsai_wu" in run("stresses", "--by", "tsai_wu").stdout
-    failed = run("section", "bean")
-    assert failed.returncode == 2 and "did you mean 'beam'" in failed.stderr
+    monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
+    assert "shear_centre" in run("section", "beam")
+    assert json.loads(run("section", "beam", "--json"))["A"] == close(9000)
+    assert "wall_law" in run("laminate", "web")
+    assert "worst tsai_wu" in run("stresses", "--by", "tsai_wu")
+    assert json.loads(run("stresses", "--json"))["cases"]["crowd"]["member"] == "span"
+    assert "did you mean 'beam'" in run("section", "bean", status=2)
+
+
+@pytest.mark.parametrize("name", ["continuum", "geometry", "plies"])
+def test_the_formulas_equal_their_compiled_twins(name):
+    plain, twin = (
+        importlib.import_module(f"directrix.generated.section_{name}{end}")
+        for end in ("", "_numba")
+    )
+    rng = np.random.default_rng(0)
+    for kernel in importlib.import_module(
+        f"directrix.derive.sections.{name}"
+    ).kernels():
+        given = [*rng.uniform(0.1, 0.4, len(kernel.scalars))]
+        given += [rng.normal(size=size) for _, size in kernel.vectors]
+        out = np.empty(kernel.shape)
+        getattr(twin, kernel.name).py_func(*given, out)
+        assert_same(out, getattr(plain, kernel.name)(*given))

@@ -60,7 +60,9 @@ def test_stacking(notation, angles):
     assert list(laminate(notation).angles) == angles
 
 
-@pytest.mark.parametrize("text", ["[0/90", "[0//90]", "[0/90]x", "", "[0_0]", "[0]999999"])
+@pytest.mark.parametrize(
+    "text", ["[0/90", "[0//90]", "[0/90]x", "", "[0_0]", "[0]999999"]
+)
 def test_bad_stacking(text):
     with pytest.raises(dx.ModelError, match="laminate 'w'"):
         laminate(text)
@@ -69,7 +71,9 @@ def test_bad_stacking(text):
 def test_matrices_of_a_cross_ply_and_of_an_off_axis_ply():
     Q11, Q22 = np.array([53780, 17930]) / (1 - 0.25**2 * 17930 / 53780)
     found = laminate([0, 90])
-    assert_same(found.A, [[Q11 + Q22, Q22 / 2, 0], [Q22 / 2, Q11 + Q22, 0], [0, 0, 17920]])
+    assert_same(
+        found.A, [[Q11 + Q22, Q22 / 2, 0], [Q22 / 2, Q11 + Q22, 0], [0, 0, 17920]]
+    )
     assert_same(found.B, np.diag([Q22 - Q11, Q11 - Q22, 0]) / 2)
     assert_same(found.D, found.A / 3)
     assert_same(found.H, np.eye(2) * 5 / 6 * (8960 + 3450))
@@ -80,7 +84,12 @@ def test_matrices_of_a_cross_ply_and_of_an_off_axis_ply():
 
 @pytest.mark.parametrize(
     "angles, least, most",
-    [("[0_4]", 0, 1e-12), ("[30_4]", 0, 1e-12), ("[0/90]s", 0, 0.006), ("[±45]s", 0.05, 1)],
+    [
+        ("[0_4]", 0, 1e-12),
+        ("[30_4]", 0, 1e-12),
+        ("[0/90]s", 0, 0.006),
+        ("[±45]s", 0.05, 1),
+    ],
 )
 def test_the_two_reductions(angles, least, most):
     resultants = laminate(angles).wall_law.diagonal()
@@ -91,7 +100,10 @@ def test_the_two_reductions(angles, least, most):
 @pytest.mark.parametrize("name", PEERS["walls"])
 def test_against_abdbeam(name):
     case = PEERS["walls"][name]
-    found, peer = dx.Model.from_dict(case["model"]).section_properties("s"), case["peer"]
+    found, peer = (
+        dx.Model.from_dict(case["model"]).section_properties("s"),
+        case["peer"],
+    )
     for key in ("EA", "EIy", "EIz", "GJ"):
         assert found[key] == close(peer[key], 5e-3), key
     assert found.EIyz == close(peer["EIyz"], abs=1e-5 * found.EIz)
@@ -105,9 +117,12 @@ def test_the_law_of_section_4_9_1():
 
 
 def test_an_off_axis_tube_twists_when_pulled():
-    m = cantilever(walls(SQUARE, "abcda", laminate="w"), 1000, stack([30], 0.1), theory="bsw")
+    m = cantilever(
+        walls(SQUARE, "abcda", laminate="w"), 1000, stack([30], 0.1), theory="bsw"
+    )
     m.load(node="B", fx=40)
-    member, (along, mutual) = m.solve().member("AB"), off_axis(30)
+    with pytest.warns(dx.ModelWarning, match="too stiff"):  # were it bent
+        member, (along, mutual) = m.solve().member("AB"), off_axis(30)
     tip = member.at(1000)
     assert (tip.ux, tip.rx) == close((1000 * along, 1000 * mutual / 50), 1e-4)
     found = member.stress(500, [0, 50])
@@ -159,7 +174,9 @@ def test_a_free_cross_ply_strains_and_stresses_itself_when_heated(theory):
     m = cantilever(STRIP, 100, stack("[0/90]s"), theory=theory)
     m.load(member="AB", temperature=-100)
     member = m.solve().member("AB")
-    Q = np.array([[53780, 17930 / 4], [17930 / 4, 17930]]) / (1 - 0.25**2 * 17930 / 53780)
+    Q = np.array([[53780, 17930 / 4], [17930 / 4, 17930]]) / (
+        1 - 0.25**2 * 17930 / 53780
+    )
     free = -100 * np.array([6e-6, 2e-5])
     strain = (Q @ free).sum() / Q.sum()
     assert member.at(100).ux == close(100 * strain)
@@ -169,7 +186,9 @@ def test_a_free_cross_ply_strains_and_stresses_itself_when_heated(theory):
 
 def test_couplings_are_never_dropped_in_silence():
     section = walls(CHANNEL, "abcd", laminate="w")
-    with pytest.raises(dx.ModelError, match="laminate 'w' couples.*'vlasov' leaves out"):
+    with pytest.raises(
+        dx.ModelError, match="laminate 'w' couples.*'vlasov' leaves out"
+    ):
         cantilever(section, 1000, stack([30]), theory="vlasov").solve()
     with pytest.warns(dx.ModelWarning, match="laminate 'w' couples"):
         cantilever(section, 1000, stack([1]), theory="vlasov").solve()

@@ -24,7 +24,10 @@ def polygon(points, **keys):
 @pytest.mark.parametrize("name", PEERS["solid"])
 def test_against_sectionproperties(name):
     case = PEERS["solid"][name]
-    found, peer = dx.Model.from_dict(case["model"]).section_properties("s"), case["peer"]
+    found, peer = (
+        dx.Model.from_dict(case["model"]).section_properties("s"),
+        case["peer"],
+    )
     for key in ("EA", "EIy", "EIz", "GJ", "GAsy", "GAsz", "Mpy", "Mpz"):
         assert found[key] == close(peer[key], 5e-3), key
     assert found.EIyz == close(peer["EIyz"], abs=1e-9 * found.EIz)
@@ -72,7 +75,9 @@ def test_example_29_angle():
 
 def test_kerns():
     kern = properties({"shape": "rectangle", "h": 40, "b": 30}).kern
-    assert_same(sorted(kern.round(9).tolist()), [[-40 / 6, 0], [0, -5], [0, 5], [40 / 6, 0]])
+    assert_same(
+        sorted(kern.round(9).tolist()), [[-40 / 6, 0], [0, -5], [0, 5], [40 / 6, 0]]
+    )
     ring = properties({"shape": "tube", "d": 20, "t": 4}).kern
     assert np.hypot(*ring.T) == close((100 + 36) / 40, 1e-4)
     rolled = properties({"profile": "IPN 200", "unit": "cm"}).kern
@@ -92,6 +97,15 @@ def test_rectangle_meets_the_tolerance(ratio, tolerance):
     assert "EA" not in found and found.shear_centre == (0, 0)
 
 
+def test_a_crack_meets_the_tolerance():
+    """A circle slit along a radius: J = pi - 64 / (9 pi), by Saint-Venant's series."""
+    t = np.linspace(1e-4, 2 * np.pi - 1e-4, 300)
+    rim = np.column_stack([np.cos(t), np.sin(t)])
+    assert properties(polygon([[0, 0], *rim])).J == close(
+        np.pi - 64 / (9 * np.pi), 1e-3
+    )
+
+
 def test_triangle_circle_and_ellipse():
     root = 3**0.5
     found = properties(polygon([[0, -0.5], [0, 0.5], [root / 2, 0]]))
@@ -108,7 +122,9 @@ def test_triangle_circle_and_ellipse():
 
 def test_a_tube_filled_with_another_material():
     core = {"shape": "circle", "d": 16, "material": "light", "at": [5, 7]}
-    found = properties({"regions": [{"shape": "tube", "d": 20, "t": 2, "at": [5, 7]}, core]})
+    found = properties(
+        {"regions": [{"shape": "tube", "d": 20, "t": 2, "at": [5, 7]}, core]}
+    )
     assert found.GJ == close(G * np.pi / 2 * (1e4 - 8**4 * 0.75), 1e-4)
     assert found.Mpz == close((250 * (20**3 - 16**3) + 100 * 16**3) / 6, 1e-6)
     assert found.rhoA == close(np.pi * (36 * 7.85e-9 + 64 * 2.7e-9))
@@ -137,7 +153,9 @@ def test_wagner_coefficient_of_a_thin_monosymmetric_i():
 def test_place_mirror_order_and_units_change_nothing(seed):
     rng = np.random.default_rng(seed)
     angles = (np.arange(7) + rng.uniform(0, 0.8, 7)) * 2 * np.pi / 7
-    points = rng.uniform(0.3, 1, (7, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
+    points = rng.uniform(0.3, 1, (7, 1)) * np.column_stack(
+        [np.cos(angles), np.sin(angles)]
+    )
     scale, shift = 10.0 ** rng.integers(-5, 6), rng.uniform(-1e3, 1e3, 2)
     first = properties(polygon(points))
     second = properties(polygon(np.roll((points * [1, -1] + shift) * scale, 3, axis=0)))
@@ -149,7 +167,10 @@ def test_place_mirror_order_and_units_change_nothing(seed):
 
 
 def test_capacities_and_shapes():
-    section = {"regions": [block(0, 2, 0, 1), block(2, 4, 0, 1, material="light")], "Mpy": 7}
+    section = {
+        "regions": [block(0, 2, 0, 1), block(2, 4, 0, 1, material="light")],
+        "Mpy": 7,
+    }
     tables = model(section, plain={"A": 3, "Mpz": 5})._tables
     drawn, plain = (make_section(tables, name, "steel") for name in ("s", "plain"))
     Mpz = 250 * (1.4**2 + 0.6**2) / 2 + 100 * 2 * 1.6
@@ -167,16 +188,31 @@ SQUARE = block(0, 4, 0, 4)
 @pytest.mark.parametrize(
     "section, message",
     [
-        (polygon([[0, 0], [2, 2], [2, 0], [0, 2]]), r"region 1: .* crosses .* at \[1, 1\]"),
+        (
+            polygon([[0, 0], [2, 2], [2, 0], [0, 2]]),
+            r"region 1: .* crosses .* at \[1, 1\]",
+        ),
         (polygon([[0, 0], [1, 1], [2, 2]]), "region 1 has no area"),
         ({"regions": [SQUARE, block(2, 6, 0, 4)]}, r"1 and 2 overlap around \[3, 2\]"),
-        ({"regions": [SQUARE | {"holes": [[[5, 5], [6, 5], [6, 6]]]}]}, "hole lies outside"),
+        (
+            {"regions": [SQUARE | {"holes": [[[5, 5], [6, 5], [6, 6]]]}]},
+            "hole lies outside",
+        ),
         ({"regions": [SQUARE, block(5, 6, 0, 4)]}, "falls into pieces"),
         ({"regions": [SQUARE, block(4, 6, 4, 6)]}, r"touch only at the point \[4, 4\]"),
-        ({"regions": [SQUARE | {"material": "oak"}]}, "region 1: unknown material 'oak'"),
+        (
+            {"regions": [SQUARE | {"material": "oak"}]},
+            "region 1: unknown material 'oak'",
+        ),
         ({"regions": [SQUARE | {"hole": 1}]}, "did you mean 'holes'"),
-        ({"regions": [SQUARE, block(4, 6, 0, 4, material="light")]}, "1 needs a material"),
-        ({"profile": "IPE 310", "unit": "m"}, "unknown profile 'IPE 310'; did you mean"),
+        (
+            {"regions": [SQUARE, block(4, 6, 0, 4, material="light")]},
+            "1 needs a material",
+        ),
+        (
+            {"profile": "IPE 310", "unit": "m"},
+            "unknown profile 'IPE 310'; did you mean",
+        ),
         ({"profile": "IPE 300"}, "unit of length"),
         ({"shape": "tube", "d": 2}, "needs t"),
         ({"shape": "tube", "d": 2, "t": 1}, "t must be below d / 2"),

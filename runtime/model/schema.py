@@ -229,6 +229,11 @@ def checked(kind: type[Kind], place: str, keys: Any) -> Kind:
 
 
 def _explain(kind: type[Spec], fault: Any) -> str:
+    if fault["loc"][:1] in (("walls",), ("regions",)) and len(fault["loc"]) > 1:
+        key, index, *inner = fault["loc"]
+        return (
+            f"{key[:-1]} {index + 1}: {_explain(Spec, fault | {'loc': tuple(inner)})}"
+        )
     # Past the key, a location may also name the branch of a union that was tried.
     path = [str(step) for step in fault["loc"][:1]]
     path += [s for s in fault["loc"][1:] if isinstance(s, str) and s.isidentifier()]

@@ -176,7 +176,7 @@ class SectionProperties(Named):
     def _wagner(self) -> dict[str, Any]:
         """The integral of stress times r² about the shear centre, per My, -Mz and B."""
         body = self._section.body
-        torsion, samples = self._section.torsion(body), body.samples(5, True)
+        torsion, samples = self._section.torsion(body), body.samples(4, True)
         assert samples.warping is not None
         squares = ((samples.points - torsion.shear_centre) ** 2).sum(axis=1)
         fields = np.column_stack([samples.points, samples.warping[:, 0]])

@@ -1,9 +1,9 @@
 """Saint-Venant's torsion and flexure problems, on a mesh that adapts itself.
 
 Four fields w solve div G (grad w + shear) = -source with free faces: torsion, flexure
-in y and in z, and the flow that a changing bimoment needs. Quadratic and cubic
+in y and in z, and the flow that a changing bimoment needs. Cubic and quartic
 triangles solve them all. Their difference, in energy, says where to refine, and the
-cubic answer is kept. Lengths are per size of the section and moduli per its mean E.
+quartic answer is kept. Lengths are per size of the section, and moduli per its mean E.
 """
 
 from __future__ import annotations
@@ -28,9 +28,9 @@ from directrix.runtime.vocabulary import Array
 if TYPE_CHECKING:
     from directrix.runtime.sections.solid.regions import Solid
 
-MOST_TRIANGLES = 60_000
-CUBIC, QUADRATIC = skfem.ElementTriP3(), skfem.ElementTriP2()
-RULE = skfem.quadrature.get_quadrature(CUBIC, 6)
+MOST_TRIANGLES = 40_000
+FINE, COARSE = skfem.ElementTriP4(), skfem.ElementTriP3()
+RULE = skfem.quadrature.get_quadrature(FINE, 8)
 
 
 def shape_functions(element: Any, local: Array) -> Array:
@@ -60,7 +60,7 @@ class Solution:
 
     def at(self, cells: Array, local: Array) -> Array:
         """(points, fields, 3): the value and gradient of each field."""
-        found = self.nodal[cells].swapaxes(1, 2) @ shape_functions(CUBIC, local)
+        found = self.nodal[cells].swapaxes(1, 2) @ shape_functions(FINE, local)
         corners = self.corners
         inverse = np.linalg.inv(corners[:, 1:] - corners[:, :1])[cells]
         found[:, :, 1:] = found[:, :, 1:] @ inverse.swapaxes(1, 2)
@@ -112,7 +112,7 @@ def _solve(
     while mesh.nelements <= MOST_TRIANGLES:
         region = region_of(shapes, mesh.p.T[mesh.t.T].mean(axis=1))
         moduli = np.array(E)[region], np.array(G)[region]
-        fine, coarse = (_Fields(mesh, kind, *moduli, nu) for kind in (CUBIC, QUADRATIC))
+        fine, coarse = (_Fields(mesh, kind, *moduli, nu) for kind in (FINE, COARSE))
         errors = fine.errors(coarse) / (tolerance / 5)
         if errors.sum(axis=0).max() <= 1:
             return fine.solution(mesh, region, tolerance)
