@@ -97,6 +97,7 @@ def own(tmp_path_factory):
         "sine",
         (ux - y * rz + h / sp.pi * sp.sin(sp.pi * y / h) * shear, uy, 0),
         constraints=[uy.diff(s) - rz],
+        curvature="straight",
     )
     bent = ux - y * rz
     layers = Theory(
@@ -106,6 +107,7 @@ def own(tmp_path_factory):
             "beam": Part((bent, uy, 0), (low, 0)),
         },
         constraints=[uy.diff(s) - rz],
+        curvature="straight",
         energy=k * slip**2 / 2,
     )
     return generate([sine, layers], tmp_path_factory.mktemp("own"))
@@ -144,6 +146,9 @@ def test_a_users_parts_take_their_own_regions(own, origin):
         assert_same(member.stress(300, points).sigma, expected, 1e-4)
     with pytest.raises(dx.ModelError, match="only normal stresses"):
         member.worst_stress()
+    wrong = section | {"low": 0, "high": 20, "k": 1}
+    with pytest.warns(dx.ModelWarning, match=r"drawn at \[-15, 0\]"):
+        cantilever(wrong, (10, 0), theories=own, theory="layers").solve()
     with pytest.raises(dx.ModelError, match="mark regions or walls with part = 'slab'"):
         cantilever(
             girder(200) | places | {"k": 1}, (10, 0), theories=own, theory="layers"

@@ -213,6 +213,7 @@ SQUARE = block(0, 4, 0, 4)
             {"profile": "IPE 310", "unit": "m"},
             "unknown profile 'IPE 310'; did you mean",
         ),
+        ({"regions": [SQUARE | {"holes": [[[1, 1]] * 3]}]}, "hole 1 has no area"),
         ({"profile": "IPE 300"}, "unit of length"),
         ({"shape": "tube", "d": 2}, "needs t"),
         ({"shape": "tube", "d": 2, "t": 1}, "t must be below d / 2"),

@@ -113,12 +113,12 @@ def test_closed_forms_of_a_box_and_a_channel():
 
 
 def test_thin_walls_agree_with_the_two_dimensional_solution():
-    t = 1.0
+    t = 0.5
     thin = properties(walls(CHANNEL, "abcd", t=t))
     solid = properties(dict(shape="channel", h=200 + t, b=60 + t / 2, tw=t, tf=t))
     for key in ("J", "Cw", "Asy", "Asz", "beta_y", "Zy", "Zz"):
         assert thin[key] == close(solid[key], 6e-3), key
-    assert thin.warping("a") == close(solid.warping([-100, 60.4]), 5e-3)
+    assert thin.warping("a") == close(solid.warping([-100, 60.2]), 5e-3)
 
 
 def test_channel_of_four_booms_7_10():

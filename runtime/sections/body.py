@@ -26,8 +26,6 @@ class Torsion(NamedTuple):
     GJ: float
     GIs: float
     ECw: float
-    GAsy: float
-    GAsz: float
 
 
 class Samples(NamedTuple):
@@ -84,6 +82,11 @@ class Body(ABC):
     @abstractmethod
     def torsion(self) -> Torsion: ...
 
+    @property
+    @abstractmethod
+    def shear_stiffness(self) -> dict[str, float]:
+        """GAsy and GAsz, from the energy of the shear that keeps equilibrium."""
+
     @abstractmethod
     def samples(self, order: int, warped: bool) -> Samples:
         """A rule that is exact for polynomials of degree 2 order - 2."""
@@ -116,9 +119,10 @@ class Body(ABC):
 
     def plastic(self, weight: Callable[[Material], Any]) -> list[float]:
         """The weighted area, and the plastic moduli about y and about z."""
-        sides = [polygons.edges(rings) for rings, _ in self.pieces()]
+        pieces = self.pieces()
+        sides = [polygons.edges(rings) for rings, _ in pieces]
         weights = np.repeat(
-            [weight(material) for _, material in self.pieces()],
+            [weight(material) for _, material in pieces],
             np.array([len(each) for each in sides], dtype=int),
         )
         edges = np.concatenate([polygons.edges([]), *sides])

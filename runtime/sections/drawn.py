@@ -12,7 +12,7 @@ import numpy as np
 from directrix.errors import ModelError
 from directrix.generated import section_geometry
 from directrix.runtime.model.schema import Material
-from directrix.runtime.sections import quadrature, rigid
+from directrix.runtime.sections import parts, quadrature, rigid
 from directrix.runtime.sections.body import Body, Probe, Torsion
 from directrix.runtime.sections.constants import CAPACITIES, LAW_ENTRY
 from directrix.runtime.sections.materials import UNNAMED
@@ -81,8 +81,8 @@ class DrawnSection(Section):
             return 0.0 if np.abs(point - centre).max() < 1e-9 * body.size else None
 
     def capacities(self) -> dict[str, float]:
-        found, strengths = {}, {stuff.material.fy for stuff in self.body.substances}
-        if None not in strengths:
+        found: dict[str, float] = {}
+        if all(piece[-1].fy for piece in [*self.body.pieces(), *self.body.booms()]):
             found = dict(zip(CAPACITIES, self._yielded))
             found["Np"] *= self.given.get("A", self.body.area) / self.body.area
         return found | {key: self.given[key] for key in CAPACITIES if key in self.given}
@@ -145,8 +145,12 @@ class DrawnSection(Section):
         if (theory, name, kz) not in self._known:
             with named(self.name):
                 if (theory,) not in self._known:
-                    self._check(theory)
-                    self._known[theory,] = True
+                    self._known[theory,] = True  # the check itself asks for values
+                    try:
+                        self._check(theory)
+                    except BaseException:
+                        self._known.clear()
+                        raise
                 self._known[theory, name, kz] = self._value(theory, name, kz)
         return self._known[theory, name, kz]
 
@@ -156,15 +160,8 @@ class DrawnSection(Section):
 
     def _check(self, theory: Theory) -> None:
         self._need_material()
-        parts = theory.module.PARTS
-        if "" not in parts:
-            for part in parts:
-                self.part(part)
-            for stray in {*self.body.parts} - {*parts}:
-                raise ModelError(
-                    f"every region or wall needs one of the parts of theory "
-                    f"{theory.name!r} ({', '.join(parts)}), but one has {stray!r}"
-                )
+        if "" not in theory.module.PARTS and not self.quiet:
+            parts.check_parts(self, theory)
         if isinstance(self.body, Network) and not self.quiet:
             if self.by_walls(theory):
                 rigid.check_restraint(self.body, self.name)
@@ -254,7 +251,8 @@ class DrawnSection(Section):
                     / (per or stuff.weight("E"))
                 )
         if key in SOLVED:
-            return getattr(self.torsion(body), key)
+            found = self.torsion(body)._asdict()
+            return found[key] if key in found else body.shear_stiffness[key]
         if key == "EA" and integral["integrand"] == "1":
             return body.EA
         if key in BENDING and integral["integrand"] in ("y**2", "y*z", "z**2"):

@@ -7,14 +7,11 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.runtime.properties import Properties
+from directrix.runtime.sections.parts import of_part
 from directrix.runtime.sections.state import State
 from directrix.runtime.vocabulary import Array
 
 NORMAL = ("xx", "yy", "zz")
-
-
-def _kernel(name: str, part: str) -> str:
-    return f"{name}_{part}" if part else name
 
 
 def normal_strains(
@@ -28,7 +25,7 @@ def normal_strains(
     expansion that is prevented (places, 1, 3). Points are in the theory's coordinates.
     """
     module, members, s = properties.theory.module, state.members, state.s
-    kernel = _kernel("strain", part)
+    kernel = of_part("strain", part)
     lacking = [
         name
         for name in properties.theory.arguments(kernel)
@@ -49,19 +46,3 @@ def normal_strains(
     places = [NORMAL.index(module.COMPONENTS[k]) for k in rows]
     law[:, :, places] = properties.call("material", members, s)[:, rows][:, :, rows]
     return strain @ law, law.sum(axis=1, keepdims=True)
-
-
-def part_centroid(properties: Properties, state: State, part: str) -> Array:
-    """Where the theory puts a part's centroid: the point that its weight acts on."""
-    theory, where = properties.theory, (state.members[:1], state.s[:1])
-    masses = dict.fromkeys(theory.integrals, 0.0) | {_kernel("rhoA", part): 1.0}
-    target = properties.call("weight", *where, None, **masses)[0].T
-    points = np.array([[0.0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
-    point = np.zeros(2)
-    for _ in range(8):
-        given = dict.fromkeys(theory.module.FUNCTIONS, 0.0)
-        given |= zip("yz", (point + points).T)
-        h = properties.call(_kernel("displacement", part), *where, 5, **given)[0]
-        slopes = ((h[1::2] - h[2::2]) / 2).reshape(2, -1)
-        point += np.linalg.lstsq(slopes.T, (target - h[0]).ravel())[0]
-    return point

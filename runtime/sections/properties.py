@@ -22,7 +22,8 @@ GROUPS = {
     "_elastic": "A centroid Iy Iz Iyz I1 I2 principal_angle ry rz r1 r2 EA EIy EIz EIyz",
     "_outline": "Wy Wz Wy_positive Wy_negative Wz_positive Wz_negative kern",
     "_plastic": "Zy Zz Np Mpy Mpz",
-    "_torsion": "J Cw Is Asy Asz shear_centre GJ ECw GIs GAsy GAsz",
+    "_torsion": "J Cw Is shear_centre GJ ECw GIs",
+    "_shear": "Asy Asz GAsy GAsz",
     "_wagner": "beta_y beta_z beta_w",
     "_mass": "rhoA",
     "_walls": "cells omega law",
@@ -155,7 +156,9 @@ class SectionProperties(Named):
         kern = np.zeros((1, 2))
         if body.bending.any():
             kern = polygons.kern(points, body.bending / body.EA)
-        return found | {"kern": frozen(kern + body.centroid)}
+        kern = kern + body.centroid
+        kern[np.abs(kern) < 1e-13 * body.size] = 0
+        return found | {"kern": frozen(kern)}
 
     @cached_property
     def _plastic(self) -> dict[str, Any]:
@@ -165,12 +168,19 @@ class SectionProperties(Named):
     @cached_property
     def _torsion(self) -> dict[str, Any]:
         body = self._section.body
-        centre, GJ, GIs, ECw, GAsy, GAsz = self._section.torsion(body)
+        centre, GJ, GIs, ECw = self._section.torsion(body)
         return {
             "shear_centre": tuple((centre + body.centroid).tolist()),
-            **self._both("G", body.shear_modulus, J=GJ, Is=GIs, Asy=GAsy, Asz=GAsz),
+            **self._both("G", body.shear_modulus, J=GJ, Is=GIs),
             **self._both("E", body.EA / body.area, Cw=ECw),
         }
+
+    @cached_property
+    def _shear(self) -> dict[str, Any]:
+        body = self._section.body
+        self._section.torsion(body)
+        areas = {name[1:]: value for name, value in body.shear_stiffness.items()}
+        return self._both("G", body.shear_modulus, **areas)
 
     @cached_property
     def _wagner(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from directrix.errors import ModelError
 from directrix.generated import section_continuum, section_geometry, section_plies
 from directrix.runtime.properties import Properties
-from directrix.runtime.sections import pointwise
+from directrix.runtime.sections import parts, pointwise
 from directrix.runtime.sections.body import (
     HEATING,
     STATE,
@@ -158,7 +158,7 @@ class Stressing:
                 points = points + body.centroid - own.centroid
                 if "omega" in self.theory.module.FUNCTIONS:
                     warping = own.probe(points).warping
-                points += pointwise.part_centroid(self.properties, state, part)
+                points += parts.stated_centroid(self.section, self.theory, part)
             if len(rows):
                 known = dict(
                     zip(("omega", "omega_y", "omega_z"), warping.T), **functions

@@ -81,7 +81,16 @@ class Solid(Body):
 
     @cached_property
     def torsion(self) -> Torsion:
-        return self.solution.torsion(self.size, self.EA / self.area)
+        return Torsion(self.solution.shear_centre * self.size, *self._rigidities[:3])
+
+    @property
+    def shear_stiffness(self) -> dict[str, float]:
+        return dict(zip(("GAsy", "GAsz"), self._rigidities[3:]))
+
+    @property
+    def _rigidities(self) -> list[float]:
+        scale = self.EA / self.area * self.size ** np.array([4, 4, 6, 2, 2])
+        return (self.solution.rigidities * scale).tolist()
 
     @cached_property
     def _triangles(self) -> tuple[Array, Array]:
@@ -170,6 +179,9 @@ def _check(patches: list[Patch]) -> None:
         size = np.ptp(patch.rings[0], axis=0).max()
         if shape.convex_hull.area <= 1e-12 * size**2:
             raise ModelError(f"region {number} has no area: its points lie in one line")
+        for k, hole in enumerate(shape.interiors, 1):
+            if hole.convex_hull.area <= 1e-20 * size**2:
+                raise ModelError(f"region {number}: hole {k} has no area")
         if not shapely.remove_repeated_points(shape, 1e-12 * size).is_valid:
             reason, _, place = shapely.is_valid_reason(shape).partition("[")
             if "self-intersection" in reason.lower():

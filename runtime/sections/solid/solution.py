@@ -21,7 +21,7 @@ from scipy.sparse.linalg import splu
 
 from directrix.errors import ModelError
 from directrix.generated import section_geometry
-from directrix.runtime.sections.body import Torsion, shown
+from directrix.runtime.sections.body import shown
 from directrix.runtime.sections.solid.mesh import Pinched, region_of, triangulate
 from directrix.runtime.vocabulary import Array
 
@@ -48,15 +48,11 @@ class Solution:
     nu: float
     shear_centre: Array
     flows: Array  # the four fields per unit (Vy, Vz, uniform torque, warping torque)
-    rigidities: tuple[float, float, float, float, float]
+    rigidities: Array  # GJ, GIs, ECw, GAsy, GAsz
 
     @property
     def corners(self) -> Array:
         return self.points[self.triangles]
-
-    def torsion(self, size: float, modulus: float) -> Torsion:
-        scaled = modulus * np.array(self.rigidities) * size ** np.array([4, 4, 6, 2, 2])
-        return Torsion(self.shear_centre * size, *scaled.tolist())
 
     def at(self, cells: Array, local: Array) -> Array:
         """(points, fields, 3): the value and gradient of each field."""
@@ -228,5 +224,5 @@ class _Fields:
             self.nu,
             centre,
             flows,
-            (GJ, GIs, ECw, GAsy, GAsz),
+            np.array([GJ, GIs, ECw, GAsy, GAsz]),
         )

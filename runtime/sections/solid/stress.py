@@ -43,6 +43,8 @@ def probe(body: Solid, points: Array | None, on: Any) -> Probe:
     stress[:, 0, :8] = E * strain[:, 0]
     stress[:, 0, HEATING] = -alpha_E * np.column_stack([np.ones(len(cells)), places])
     flows = solution.flows / size ** np.array([2, 2, 3, 3]) * body.area / body.EA
+    if body.round:
+        flows[0, 3] = flows[0, 2]
     stress[:, 1:3, FLOWS] = G[:, None] * shear @ flows
     return Probe(places, warping, body.substances, region, region, stress)
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from directrix.errors import ModelError
-from directrix.runtime.sections.walls.network import LINEAR, Network
+from directrix.runtime.sections.walls.flows import LINEAR
+from directrix.runtime.sections.walls.network import Network
 from directrix.runtime.vocabulary import unknown
 
 KEEPS = ("Iz", "Iy", "A")

@@ -7,7 +7,7 @@ sections need no search for cells and no cuts.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,6 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.generated import section_geometry
-from directrix.runtime.elements.piecewise import gauss
 from directrix.runtime.model.schema import Material
 from directrix.runtime.sections.body import (
     TWIST,
@@ -27,11 +26,17 @@ from directrix.runtime.sections.body import (
     flexibility,
 )
 from directrix.runtime.sections.materials import Substance
+from directrix.runtime.sections.walls.flows import (
+    LINEAR,
+    Flows,
+    equilibrium_flows,
+    shear_stiffness,
+)
 from directrix.runtime.sections.walls.graph import check_connected
 from directrix.runtime.sections.walls.laminate import Laminate
+from directrix.runtime.sections.walls.sampling import samples
+from directrix.runtime.sections.walls.tapering import blended
 from directrix.runtime.vocabulary import Array
-
-LINEAR = np.array([[2, 1], [1, 2]]) / 6  # integrates a product of linear functions
 
 
 @dataclass(frozen=True)
@@ -222,77 +227,23 @@ class Network(Body):
         return out
 
     @cached_property
-    def flows(self) -> tuple[Array, Array]:
-        """Equilibrium without twist, per unit Vy, Vz and warping torque.
+    def flows(self) -> Flows:
+        return equilibrium_flows(self)
 
-        (walls, 3, 3) is what wall_flow needs, and (walls, 2, 3) the shear through the
-        thickness at both ends.
-        """
-        walls, booms = self.strains
-        rates = flexibility(self.law[:4, :4])[:, 1:] * [-1, 1, -1]
-        changes = self.laws[:, None] @ walls[..., :4] @ rates
-        loads = np.zeros((len(self.names), 3))
-        np.add.at(
-            loads, self.ends, self.length[:, None, None] * LINEAR @ changes[:, :, 0]
-        )
-        loads[self.at] += self.boom_EA[:, None] * booms[:, :4] @ rates
-        mean = self.conductance[:, None] * self.incidence @ self.potential(loads)
-        return (
-            np.concatenate([mean[:, None], changes[:, :, 0]], axis=1),
-            changes[:, :, 2],
-        )
+    @cached_property
+    def shear_stiffness(self) -> dict[str, float]:
+        return shear_stiffness(self)
 
     @cached_property
     def torsion(self) -> Torsion:
-        centre, (flow, across) = self.warping[2], self.flows
-        t, w = gauss(3)
-        q = section_geometry.wall_flow(self.length[:, None], t) @ flow
-        energy = (w @ q**2).T @ (1 / self.conductance)
-        through = self.length / np.where(self.panel, np.inf, self.laws[:, 4, 4])
-        energy += through @ (across * (LINEAR @ across)).sum(axis=1)
-        # Booms in one line carry no shear force across it.
-        carried = (self.length * flow[:, 0, :2].T @ self.direction).diagonal()
-        carried = (
-            carried
-            + (self.length * across.sum(axis=1).T[:2] @ self.normal).diagonal() / 2
-        )
-        GAs = [
-            1 / e if abs(c - 1) < 1e-6 else 0.0
-            for e, c in zip(energy.tolist(), carried)
-        ]
-        # The strain that the warping field alone causes: rx' = 0 and warp = 1.
+        """GIs belongs to the strain of the warping field alone: rx' = 0, warp = 1."""
         law = self.law
         GIs = law[TWIST, TWIST] - 2 * law[TWIST, 7] + law[7, 7]
-        return Torsion(
-            centre, float(4 * law[TWIST, TWIST]), float(GIs), float(law[3, 3]), *GAs
-        )
+        GJ = 4 * law[TWIST, TWIST]
+        return Torsion(self.warping[2], float(GJ), float(GIs), float(law[3, 3]))
 
     def samples(self, order: int, warped: bool) -> Samples:
-        """Three layers, weighted to have the wall's own A, B and D."""
-        (t, w), depth = gauss(order), gauss(3)[0] - 0.5
-        shares = np.column_stack([1 - t, t])
-        middle = (shares @ self.points[self.ends])[:, :, None]
-        n = (self.t[:, None] * depth)[:, None]
-        points = middle + n[..., None] * self.normal[:, None, None]
-
-        def weights(weight: str) -> Array:
-            moments = np.array([s.laminate.moments(weight) for s in self.strips])
-            moments /= self.t[:, None] ** np.arange(3)
-            moments[self.panel] *= weight in ("G", "rho")
-            layers = moments @ np.linalg.inv(np.vander(depth, increasing=True))
-            walls = self.length[:, None, None] * w[:, None] * layers[:, None]
-            return np.append(walls, self.boom_weights(weight))
-
-        warping = None
-        if warped:
-            wall = np.arange(len(self.strips))[:, None, None]
-            booms = np.outer(self.warping[0][self.at], [1, 0, 0])
-            warping = np.vstack(
-                [self.warping_at(wall, t[:, None], n).reshape(-1, 3), booms]
-            )
-        return Samples(
-            np.vstack([points.reshape(-1, 2), self.points[self.at]]), weights, warping
-        )
+        return samples(self, order, warped)
 
     def warping_at(self, wall: Array, t: Array, n: Array) -> Array:
         """Primary plus secondary warping, and its gradient."""
@@ -337,33 +288,7 @@ class Network(Body):
         )
 
     def blend(self, other: Network, t: float) -> Network:
-        def layout(body: Network) -> Any:
-            walls = {
-                (s.start, s.end): (s.shear_only, s.part, *s.laminate.layup)
-                for s in body.strips
-            }
-            return walls, {name: stuff for name, (_, stuff) in body.lumps.items()}
-
-        if layout(self) != layout(other):
-            raise ModelError(
-                "they need the same walls and booms between points of the same names, "
-                "with the same materials and ply angles"
-            )
-        far = {(strip.start, strip.end): strip.laminate for strip in other.strips}
-        return Network(
-            {
-                name: np.add(point, t * np.subtract(other.drawn[name], point))
-                for name, point in self.drawn.items()
-            },
-            [
-                replace(s, laminate=s.laminate.blend(far[s.start, s.end], t))
-                for s in self.strips
-            ],
-            {
-                name: (area + t * (other.lumps[name][0] - area), stuff)
-                for name, (area, stuff) in self.lumps.items()
-            },
-        )
+        return Network(*blended(self, other, t))
 
     def drift(self, start: Network, end: Network, points: Array) -> Array:
         from directrix.runtime.sections.walls.stress import nearest
