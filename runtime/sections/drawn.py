@@ -82,7 +82,9 @@ class DrawnSection(Section):
 
     def capacities(self) -> dict[str, float]:
         found: dict[str, float] = {}
-        if all(piece[-1].fy for piece in [*self.body.pieces(), *self.body.booms()]):
+        carrying = [material for _, material in self.body.pieces()]
+        carrying += [material for _, _, material in self.body.booms()]
+        if all(material.fy for material in carrying):
             found = dict(zip(CAPACITIES, self._yielded))
             found["Np"] *= self.given.get("A", self.body.area) / self.body.area
         return found | {key: self.given[key] for key in CAPACITIES if key in self.given}

@@ -22,8 +22,10 @@ def joined(names: list[str], points: Array, ends: Array) -> tuple[Array, Array]:
     gap = SNAP * np.abs(place).max()
     along = place[ends[:, 1]] - place[ends[:, 0]]
     length = np.abs(along)
-    for wall in np.flatnonzero(length <= gap)[:1]:
-        raise ModelError(f"{label(wall)} has length 0: its points coincide")
+    if length.min() <= gap:
+        raise ModelError(
+            f"{label(int(length.argmin()))} has length 0: its points coincide"
+        )
     # Every point in the axes of every wall.
     seen = (place - place[ends[:, :1]]) * (length / along)[:, None]
     side = np.sign(seen.imag) * (np.abs(seen.imag) > gap)
@@ -39,7 +41,8 @@ def joined(names: list[str], points: Array, ends: Array) -> tuple[Array, Array]:
         return pieces, owner[inner]
     first, last = side[:, ends[:, 0]], side[:, ends[:, 1]]
     apart = first * last < 0
-    for i, j in np.argwhere(apart & apart.T)[:1]:
+    if (apart & apart.T).any():
+        i, j = np.argwhere(apart & apart.T)[0]
         a, b = seen[i, ends[j]].imag
         where = points[ends[j, 0]] + a / (a - b) * np.diff(points[ends[j]], axis=0)[0]
         raise ModelError(

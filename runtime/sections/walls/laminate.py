@@ -35,7 +35,7 @@ class Laminate:
 
     @cached_property
     def faces(self) -> Array:
-        return np.cumsum((0, *self.thicknesses)) - self.t / 2
+        return np.array((0, *self.thicknesses)).cumsum() - self.t / 2
 
     @cached_property
     def _moments(self) -> Array:
@@ -45,7 +45,7 @@ class Laminate:
     def _directions(self) -> Array:
         """Rounding makes a right angle exact, so that a cross-ply has no coupling."""
         radians = np.radians(self.angles)
-        return np.round([np.cos(radians), np.sin(radians)], 15)
+        return np.array([np.cos(radians), np.sin(radians)]).round(15)
 
     @cached_property
     def to_ply(self) -> Array:
@@ -58,10 +58,12 @@ class Laminate:
     @cached_property
     def plies(self) -> Array:
         """(plies, 5, 5): the stiffness of each in the wall's axes."""
-        own = section_plies.ply_stiffness(
-            *np.array([*map(ply_constants, self.substances)]).T
-        )
-        return self._to_wall @ own @ self._to_wall.swapaxes(1, 2)
+        kinds = {stuff.name: stuff for stuff in self.substances}
+        own = {
+            k: section_plies.ply_stiffness(*ply_constants(s)) for k, s in kinds.items()
+        }
+        each = np.array([own[stuff.name] for stuff in self.substances])
+        return self._to_wall @ each @ self._to_wall.swapaxes(1, 2)
 
     @cached_property
     def acting(self) -> Array:

@@ -56,7 +56,9 @@ class Network(Body):
         points: dict[str, Any],
         strips: list[Strip],
         lumps: dict[str, tuple[float, Substance]],
+        connected: bool = True,
     ) -> None:
+        self.connected = connected
         self.drawn, self.strips, self.lumps = points, strips, lumps
         self.names = list(points)
         index = {name: k for k, name in enumerate(points)}
@@ -83,10 +85,10 @@ class Network(Body):
         if not self.area:
             raise ModelError("it has only shear panels, which need booms")
         self.laws = np.array([strip.laminate.law for strip in strips])
-        self.active = np.ones((len(strips), 5))
         # A panel carries a flow alone. With no cell, only its twisting resists torque.
-        self.active[self.panel] = [0, 1, 0, not self.cells, 0]
-        self.laws *= self.active[:, :, None] * self.active[:, None, :]
+        if self.panel.any():
+            active = np.array([0, 1, 0, not self.cells, 0])
+            self.laws[self.panel] *= np.outer(active, active)
 
         axial = self.length * self.laws[:, 0, 0]
         self.EA = float(axial.sum() + self.boom_EA.sum())
@@ -143,11 +145,12 @@ class Network(Body):
         forces = (self.length[:, None, None] * self.laws)[:, None] @ walls
         mixed = LINEAR @ forces.reshape(len(walls), 2, -1)
         law = walls.reshape(-1, 8).T @ mixed.reshape(-1, 8)
-        return law + booms.T * self.boom_EA @ booms
+        return law + booms.T * self.boom_EA @ booms if self.lumps else law
 
     @cached_property
     def incidence(self) -> Array:
-        check_connected(self.names, self.ends)
+        if not self.connected:
+            check_connected(self.names, self.ends)
         out = np.zeros((len(self.strips), len(self.names)))
         out[np.arange(len(out))[:, None], self.ends] = [-1, 1]
         return out
@@ -172,7 +175,7 @@ class Network(Body):
 
     @cached_property
     def bending(self) -> Array:  # type: ignore[override]
-        if "_about_centroid" in vars(self):
+        if self.connected:
             law = self._about_centroid[2]
         else:  # a part need not be connected
             flat = np.zeros(len(self.names)), np.zeros(len(self.strips)), np.zeros(2)
@@ -285,6 +288,7 @@ class Network(Body):
             {k: self.drawn[k] for s in strips for k in (s.start, s.end)},
             strips,
             {k: boom for k, boom in self.lumps.items() if owner[k] == name},
+            connected=False,
         )
 
     def blend(self, other: Network, t: float) -> Network:
