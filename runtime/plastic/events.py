@@ -1,0 +1,143 @@
+"""Record the steps of a path, and name what happens between them."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from directrix.runtime.loads import SNAP
+from directrix.runtime.plastic.deformation import node_at
+from directrix.runtime.plastic.stations import STRIDE
+from directrix.runtime.plastic.tracer import Rates, Tracer
+from directrix.runtime.vocabulary import Array
+
+
+class Event(NamedTuple):
+    """`kind` is hinge, yield (of a bar), unload, slack, taut or collapse."""
+
+    step: int
+    factor: float
+    kind: str
+    member: str | None = None
+    at: float | None = None
+    node: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._asdict()
+
+
+@dataclass(frozen=True)
+class Step:
+    """The state at the end of a step, and the plastic flow during it."""
+
+    shares: Array
+    gaps: Array
+    station: Array
+    flows: Array
+
+
+class Journal:
+    """`steps[0]` is the unloaded structure. `onward` is the mechanism, at collapse."""
+
+    def __init__(self, tracer: Tracer) -> None:
+        self.tracer, self.stations = tracer, tracer.stations
+        self.yielding, self.frame = tracer.yielding, tracer.yielding.frame
+        self.steps = [
+            Step(np.zeros(2), tracer.gaps, np.zeros(0, int), np.zeros((0, 3)))
+        ]
+        self.events: list[Event] = []
+        self.onward: Step | None = None
+        self.formed: dict[int, tuple[int, int]] = {}  # each hinge's step and station
+        self._active: dict[int, int] = {}  # the station of each hinge that is at yield
+        self._slack = np.zeros(len(tracer.gaps), dtype=bool)
+        self._joined = np.bincount(self.frame.ends.ravel())
+
+    def follow(self, load: int, target: float) -> None:
+        """Move a share to its target, or as far as the structure lets it go."""
+        tracer, pending = self.tracer, None
+        for rates, length in tracer.toward(load, target):
+            self._close(pending)
+            self._notice(rates)
+            self.onward, pending = None, (rates, length)
+            if length == np.inf:
+                pending = None
+                if rates.mechanism:
+                    self.onward = self._step(rates, 1.0, tracer.gaps + rates.gaps)
+                    self._event("collapse")
+        self._close(pending)
+
+    def _close(self, pending: tuple[Rates, float] | None) -> None:
+        if pending is not None and pending[1] > 0:
+            self.steps.append(self._step(*pending, self.tracer.gaps))
+
+    def _step(self, rates: Rates, length: float, gaps: Array) -> Step:
+        flowing = rates.flows.any(axis=1)
+        shares = self.tracer.state[-2:].copy()
+        return Step(shares, gaps, rates.station[flowing], rates.flows[flowing] * length)
+
+    def _notice(self, rates: Rates) -> None:
+        stations, flowing = self.stations, np.abs(rates.flows).sum(axis=1) > 0
+        order = np.argsort(flowing, kind="stable")  # so that a flowing station wins
+        held = rates.station[order][rates.staying[order]]
+        for station in held[stations.hinge[held] < 0][::-1]:
+            self._assign(station)
+        turning = {*stations.hinge[rates.station[flowing]].tolist()}
+        active = dict(zip(stations.hinge[held].tolist(), held.tolist()))
+        for hinge in sorted(self._active.keys() - active.keys()):
+            self._event("unload", self._active.pop(hinge))
+        fresh = sorted(
+            active.keys() - self._active.keys(), key=lambda h: (h not in turning, h)
+        )
+        self._active = {hinge: active[hinge] for hinge in self._active}
+        for hinge in fresh:
+            station = active[hinge]
+            if hinge in turning or not self._twin(station):
+                self._active[hinge] = station
+                self.formed.setdefault(hinge, (len(self.steps) - 1, station))
+                bar = self.yielding.strength.bar[stations.member[station]]
+                self._event("yield" if bar else "hinge", station)
+        slack = (self.tracer.gaps > 0) | (rates.gaps > 0)
+        for tie in np.flatnonzero(slack != self._slack):
+            name = self.frame.members.names[self.yielding.tied[tie]]
+            self._event("slack" if slack[tie] else "taut", member=name)
+        self._slack = slack
+
+    def _assign(self, station: int) -> None:
+        """Join the hinge next door, if there is one: that hinge has travelled."""
+        stations, member = self.stations, self.stations.member[station]
+        near = np.flatnonzero((stations.member == member) & (stations.hinge >= 0))
+        moments = stations.forces(self.tracer.state)[:, 1:]
+        near = near[moments[near] @ moments[station] >= 0]  # not across a couple
+        distance = np.abs(stations.s[near] - stations.s[station])
+        reach = 1.5 * STRIDE * self.frame.axes.length[member]
+        if len(near) and (self.yielding.strength.bar[member] or distance.min() < reach):
+            stations.hinge[station] = stations.hinge[near[distance.argmin()]]
+        else:
+            stations.hinge[station] = station
+
+    def _ends(self, station: int | Array) -> Array:
+        length = self.frame.axes.length[self.stations.member[station]]
+        return np.abs((self.stations.s[station] / length)[..., None] - (0, 1)) < SNAP
+
+    def _twin(self, station: int) -> bool:
+        """Whether it only mirrors a hinge across a joint of two members."""
+        member = self.stations.member
+        nodes = self.frame.ends[member[station]][self._ends(station)]
+        if (
+            self.yielding.strength.bar[member[station]]
+            or not (self._joined[nodes] == 2).any()
+        ):
+            return False
+        others = np.array(list(self._active.values()), dtype=int)
+        others = others[~self.yielding.strength.bar[member[others]]]
+        return nodes[0] in self.frame.ends[member[others]][self._ends(others)]
+
+    def _event(self, kind: str, station: int | None = None, **place: Any) -> None:
+        if station is not None:
+            member = self.stations.member[station]
+            place = {"member": self.frame.members.names[member]}
+            if not self.yielding.strength.bar[member]:
+                place["at"] = float(self.stations.s[station])
+                place["node"] = node_at(self.yielding, member, self._ends(station))
+        factor = float(self.tracer.state[-1]) + 0.0
+        self.events.append(Event(len(self.steps) - 1, factor, kind, **place))

@@ -1,0 +1,69 @@
+"""The linear hardening of bars, whose plastic strain is spread along them."""
+
+import warnings
+
+import numpy as np
+from scipy import sparse
+
+from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.plastic.yielding import Yielding
+from directrix.runtime.vocabulary import Array
+
+
+class Hardening:
+    """Each hardening bar has two variables, scaled to be roots of its stored energy.
+
+    `roots` (bars, 2) turns them into the growth and the shift of its yield surface.
+    """
+
+    def __init__(self, yielding: Yielding, wanted: bool) -> None:
+        frame, strength = yielding.frame, yielding.strength
+        self._count, slopes = len(frame.members), np.zeros((len(frame.members), 2))
+        for properties in frame.properties.values() if wanted else ():
+            for k, profile in enumerate(properties.profiles):
+                members = np.flatnonzero(
+                    (properties.profile_of == k) & strength.limited
+                )
+                if not len(members):
+                    continue
+                used = strength.materials(members[0], profile)
+                laws = {
+                    (m.E, m.fy, m.isotropic_hardening, m.kinematic_hardening)
+                    for m in used
+                }
+                if not any(K or H for _, _, K, H in laws):
+                    continue
+                label, (_, fy, *moduli) = frame.member_label(members[0]), min(
+                    laws, key=repr
+                )
+                if not strength.bar[members[0]] or profile.theory.hinged.sum() == 0:
+                    warnings.warn(
+                        f"{label} has a hardening material, but only truss bars harden: "
+                        "its hinges are perfectly plastic",
+                        ModelWarning,
+                        stacklevel=5,
+                    )
+                elif len(laws) > 1 or profile.taper or fy is None:
+                    raise ModelError(
+                        f"{label}: a hardening bar needs one material with fy, and no "
+                        "taper; or turn hardening off"
+                    )
+                else:
+                    slopes[members] = np.divide(moduli, fy)
+        slopes *= (strength.ends[:, 0, 0] / frame.axes.length)[:, None]
+        self.bars = np.flatnonzero(slopes.any(axis=1))
+        self.roots, self.size = np.sqrt(slopes[self.bars]), 2 * len(self.bars)
+
+    def surfaces(self, variables: Array) -> tuple[Array, Array]:
+        """For every member, how far its surface has grown, and shifted along N."""
+        out = np.zeros((self._count, 2))
+        out[self.bars] = variables.reshape(-1, 2) * self.roots
+        return out[:, 0], out[:, 1]
+
+    def rows(self, member: Array, normal: Array, count: int) -> sparse.csr_array:
+        """(count, variables): what a unit flow on each of these checks adds."""
+        row = np.flatnonzero(np.isin(member, self.bars))
+        bar = np.searchsorted(self.bars, member[row])
+        values = self.roots[bar] * np.column_stack([np.ones(len(row)), normal[row, 0]])
+        places = np.repeat(row, 2), (2 * bar[:, None] + (0, 1)).ravel()
+        return sparse.csr_array((values.ravel(), places), (count, self.size))

@@ -1,0 +1,163 @@
+"""Plastic materials, driven through histories of strain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from directrix.errors import ModelError
+from directrix.generated import plasticity
+from directrix.runtime.model.schema import Material, checked
+from directrix.runtime.sections.materials import Substance
+from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.vocabulary import Array, frozen, refuse, unknown
+
+COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One row for each step, after a first row for the unstrained material."""
+
+    strain: Array
+    stress: Array
+    plastic_strain: Array
+    accumulated: Array  # the sum of the plastic multipliers
+    tangent: Array  # the consistent one of each step
+
+    def to_dict(self) -> dict[str, Any]:
+        columns = {f.name: getattr(self, f.name).tolist() for f in fields(self)}
+        return {"format": FORMAT} | columns
+
+
+def numbers(values: ArrayLike, what: str) -> Array:
+    """An array of finite numbers, or a ModelError."""
+    try:
+        found = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        found = np.array(np.nan)
+    if not found.size or not np.isfinite(found).all():
+        raise ModelError(f"{what} must be finite numbers, not {values!r:.60}")
+    return found
+
+
+class _Plastic:
+    """The keys are those of a model's material."""
+
+    _name: str
+    _constants: dict[str, float]
+
+    def __init__(self, **keys: Any) -> None:
+        self._material = material = checked(Material, "the material", keys)
+        if material.fy is None:
+            raise ModelError("the material lacks fy, its yield stress")
+        self._constants = {
+            "fy": material.fy,
+            "K": material.isotropic_hardening,
+            "H": material.kinematic_hardening,
+        }
+
+    def _call(self, kernel: str, strain: Array, state: Array) -> Array:
+        function = getattr(plasticity, f"{self._name}_{kernel}")
+        return function(**self._constants, strain=strain, state=state)
+
+    def _run(self, corners: Array, steps: int, free: list[int]) -> list[Array]:
+        if isinstance(steps, bool) or not isinstance(steps, int) or steps < 1:
+            raise ModelError(f"steps is {steps!r}: it must be a whole number above 0")
+        size = corners.shape[1]
+        starts = np.vstack([np.zeros(size), corners[:-1]])
+        legs = np.linspace(starts, corners, steps + 1, axis=1)[:, 1:]
+        strains = np.vstack([np.zeros(size), legs.reshape(-1, size)])
+        rows, tangents, state = [], [], np.zeros(size + 1)
+        for strain in strains:
+            if free:
+                self._relax(strain, state, free)
+            tangents.append(self._call("tangent", strain, state))
+            rows.append(self._call("update", strain, state))
+            state = rows[-1][size:]
+        found = np.array(rows)
+        if not np.isfinite(found).all():
+            raise ModelError("the stresses overflow: check the strains and the units")
+        parts = found[:, :size], found[:, size:-1], found[:, -1]
+        return [strains, *parts, np.array(tangents)]
+
+    def _relax(self, strain: Array, state: Array, free: list[int]) -> None:
+        """Find the free strains, in place, at which their stresses vanish."""
+        block = np.ix_(free, free)
+        elastic = self._call("tangent", 0 * strain, 0 * state)
+        strain[free] = state[free]
+        strain[free] -= np.linalg.solve(
+            elastic[block], elastic[free] @ (strain - state[:-1])
+        )
+        size = self._constants["fy"] + 1e-2 * np.abs(elastic @ strain).max()
+        for _ in range(100):
+            stress = self._call("update", strain, state)[free]
+            if np.abs(stress).max() <= 1e-12 * size:
+                return
+            tangent = self._call("tangent", strain, state) + 1e-12 * elastic
+            step, start = np.linalg.solve(tangent[block], stress), strain[free]
+            for share in 0.5 ** np.arange(40):
+                strain[free] = start - share * step
+                left = self._call("update", strain, state)[free]
+                if left @ left < stress @ stress:
+                    break
+        raise ModelError("the free stresses do not come to zero: use more steps")
+
+
+class Uniaxial(_Plastic):
+    """E and fy, and optionally isotropic_hardening and kinematic_hardening."""
+
+    _name = "uniaxial"
+
+    def __init__(self, **keys: Any) -> None:
+        super().__init__(**keys)
+        self._constants["E"] = self._material.E
+
+    def run(self, strains: ArrayLike, *, steps: int = 1) -> History:
+        """Go from zero through the strains, with `steps` equal steps to each."""
+        corners = np.atleast_1d(numbers(strains, "the strains"))
+        if corners.ndim != 1:
+            raise ModelError(f"the strains must be a list, not shaped {corners.shape}")
+        found = self._run(corners[:, None], steps, [])
+        return History(*(frozen(column.ravel()) for column in found))
+
+
+class VonMises(_Plastic):
+    """As Uniaxial, with nu or G. Strains are xx, yy, zz and engineering yz, xz, xy."""
+
+    _name = "von_mises"
+
+    def __init__(self, **keys: Any) -> None:
+        super().__init__(**keys)
+        E, G = self._material.E, Substance("given", self._material).constant("G")
+        if not 3 * G > E * (1 + 1e-12):
+            raise ModelError(
+                "the material has no finite bulk modulus: nu must be below 0.5"
+            )
+        self._constants |= {"G": G, "bulk": E * G / (3 * (3 * G - E))}
+
+    def run(
+        self, strains: ArrayLike, *, steps: int = 1, free: Sequence[str] = ()
+    ) -> History:
+        """Go from zero through rows of six strains, with `steps` equal steps to each.
+
+        The components named in `free` carry no stress, and their strains are found.
+        """
+        corners = np.atleast_2d(numbers(strains, "the strains"))
+        if corners.shape[1:] != (6,):
+            raise ModelError(f"the strains need six a row, not shape {corners.shape}")
+        free = [free] if isinstance(free, str) else free
+        refuse(
+            [unknown("component", c, COMPONENTS) for c in free if c not in COMPONENTS]
+        )
+        places = sorted({COMPONENTS.index(name) for name in free})
+        refuse(
+            [
+                f"{COMPONENTS[k]} is free, so its strain must be given as 0"
+                for k in places
+                if corners[:, k].any()
+            ]
+        )
+        return History(*map(frozen, self._run(corners, steps, places)))

@@ -1,0 +1,249 @@
+"""The elastic-plastic path of a structure, event by event."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.plastic.collapse import MEET
+from directrix.runtime.plastic.events import Event, Journal
+from directrix.runtime.plastic.limit import cannot_collapse, limit
+from directrix.runtime.plastic.materials import numbers
+from directrix.runtime.plastic.state import State, damage, reached
+from directrix.runtime.plastic.structure import Name
+from directrix.runtime.plastic.tracer import Tracer
+from directrix.runtime.plastic.yielding import Yielding
+from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.vocabulary import STANDARD, Array, frozen, unknown
+
+Target = float | str
+
+
+class Control(NamedTuple):
+    """A global field at a node, or a translation at a distance along a member."""
+
+    field: str
+    node: str | None = None
+    member: str | None = None
+    at: float | None = None
+
+
+class Path:
+    """Everything is linear between one step and the next. Step 0 has no load."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal, self._frame = journal, journal.frame
+        self._steps, self._events = tuple(journal.steps), tuple(journal.events)
+        self._onward = journal.onward
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return self._events
+
+    @property
+    def factors(self) -> Array:
+        """The factor at each step; zero while the constant load goes on."""
+        return frozen(np.array([step.shares[1] for step in self._steps]) + 0.0)
+
+    @property
+    def collapsed(self) -> bool:
+        """Whether the path ends in a mechanism."""
+        return self._onward is not None
+
+    def state(self, step: int = -1) -> State:
+        if not isinstance(step, int | np.integer) or not -len(
+            self._steps
+        ) <= step < len(self._steps):
+            raise ModelError(
+                f"there is no step {step!r}: the path has {len(self._steps)}"
+            )
+        return next(self._states(self._steps, step % len(self._steps)))
+
+    @cached_property
+    def residual(self) -> State:
+        """After the scaled load is taken off again, with any yielding on the way back."""
+        self._journal.follow(1, 0.0)
+        steps = self._journal.steps
+        return next(self._states(steps, len(steps) - 1))
+
+    @cached_property
+    def control(self) -> Control:
+        """The translation that the scaled load changes most, at the largest factor."""
+        frame, peak = self._frame, int(np.abs(self.factors).argmax())
+        last, first = self.state(max(peak, self._origin)), self.state(self._origin)
+        count = len(frame.members)
+        member = np.append(np.repeat(np.arange(count), 5), last._kinks.member)
+        s = np.append(np.outer(frame.axes.length, np.linspace(0, 1, 5)), last._kinks.s)
+        inside = np.abs(last._moved(member, s) - first._moved(member, s))
+        nodal = np.abs(last.displacements() - first.displacements())[
+            :, : inside.shape[1]
+        ]
+        if nodal.max() >= inside.max() / 2:  # a node serves, if it moves nearly as much
+            node, axis = np.argwhere(nodal >= nodal.max() * (1 - 1e-9))[0]
+            return Control(STANDARD[axis], frame.nodes.names[node])
+        k, axis = np.argwhere(inside >= inside.max() * (1 - 1e-9))[0]
+        return Control(
+            STANDARD[axis], None, frame.members.names[member[k]], float(s[k])
+        )
+
+    def curve(
+        self,
+        field: str | None = None,
+        node: Name | None = None,
+        *,
+        member: Name | None = None,
+        at: float | None = None,
+    ) -> Array:
+        """A displacement at each step, to set against `factors`; by default `control`."""
+        if (field, node, member, at) == (None,) * 4:
+            return self._curve
+        place = (field, node, member, at)
+        return frozen(np.array([_read(s, *place) for s in self._states(self._steps)]))
+
+    def ductility(
+        self,
+        field: str | None = None,
+        node: Name | None = None,
+        *,
+        member: Name | None = None,
+        at: float | None = None,
+        strain: float | None = None,
+        rotation: float | None = None,
+    ) -> float | None:
+        """The largest displacement over that at first yield, both past the constant load.
+
+        With the `strain` at which bars break, or the plastic `rotation` in degrees at
+        which hinges do, it is taken at the first break, along the mechanism if need be.
+        None if nothing yields under the scaled load, or nothing breaks.
+        """
+        moved = self.curve(field, node, member=member, at=at)
+        origin = moved[self._origin]
+        first = next((e.step for e in self.events if e.kind in ("hinge", "yield")), 0)
+        start = abs(moved[first] - origin)
+        if first <= self._origin or start <= 1e-12 * np.abs(moved).max():
+            return None
+        if strain is None and rotation is None:
+            return float(np.abs(moved[self._origin :] - origin).max() / start)
+        limits = _positive(strain, "strain"), np.radians(
+            _positive(rotation, "rotation")
+        )
+        place = self.control if field is None else (field, node, member, at)
+        steps = (*self._steps, *[self._onward] * self.collapsed)
+        before = None
+        for k, state in enumerate(self._states(steps)):
+            now = damage(self._journal, state, *limits), _read(state, *place)
+            if before is not None:
+                share = reached(before[0], now[0])
+                if share <= 1 or k == len(self._steps) and share < np.inf:
+                    return float(
+                        abs(before[1] + share * (now[1] - before[1]) - origin) / start
+                    )
+            before = now
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as plain data; docs/plasticity.md gives the layout."""
+        loaded = self._journal.yielding.loaded
+        return {
+            "format": FORMAT,
+            "case": loaded.case,
+            "constant": loaded.constant,
+            "collapsed": self.collapsed,
+            "events": [event.to_dict() for event in self.events],
+            "factors": self.factors.tolist(),
+            "control": self.control._asdict(),
+            "curve": self.curve().tolist(),
+            "ductility": self.ductility(),
+            "last": self.state().to_dict(),
+            "residual": self.residual.to_dict(),
+        }
+
+    @cached_property
+    def _origin(self) -> int:
+        """The step at which the constant load is on."""
+        return int(np.argmax([step.shares[0] for step in self._steps]))
+
+    @cached_property
+    def _curve(self) -> Array:
+        field, node, member, at = self.control
+        return self.curve(field, node, member=member, at=at)
+
+    def _states(self, steps: Sequence[Any], first: int = 0) -> Iterator[State]:
+        count = len(self._journal.stations)
+        flows, last = np.zeros((count, 3)), np.zeros(count, dtype=int)
+        for k, step in enumerate(steps):
+            np.add.at(flows, step.station, step.flows)
+            last[step.station] = k
+            if k >= first:
+                yield State(self._journal, step, flows, last)
+
+    def __repr__(self) -> str:
+        return f"<Path of {len(self.events)} events, to factor {self.factors[-1]:.6g}>"
+
+
+def trace(yielding: Yielding, to: Target | Sequence[Target], hardening: bool) -> Path:
+    targets = _targets(to)
+    journal = Journal(Tracer(yielding, hardening))
+    perfect, found = not journal.tracer.hardening.size, None
+    if perfect and (np.inf in targets or len(journal.stations.curved)):
+        if (found := limit(yielding)) is not None:
+            # With the mechanism's sections among its stations, the path ends exactly.
+            journal.stations.add(found.motion.checks.piece, found.motion.checks.t)
+        elif np.inf in targets:
+            raise cannot_collapse(yielding)
+    journal.follow(0, float(bool(yielding.loaded.constant)))
+    if journal.onward is not None:
+        raise ModelError(
+            f"the constant case {yielding.loaded.constant!r} collapses the structure by "
+            f"itself, at {journal.tracer.state[-2]:.6g} of its value"
+        )
+    for target in targets:
+        journal.follow(1, target)
+        factor = journal.tracer.state[-1]
+        if target == np.inf and not journal.tracer.yielded and journal.onward is None:
+            raise cannot_collapse(yielding)
+        if target == np.inf and found and abs(factor / found.motion.factor - 1) > MEET:
+            warnings.warn(
+                f"the path ends at {factor:.9g}, but limit analysis gives "
+                f"{found.motion.factor:.9g}",
+                ModelWarning,
+                stacklevel=3,
+            )
+        if journal.onward is not None and target != np.inf:
+            break
+    return Path(journal)
+
+
+def _targets(to: Any) -> list[float]:
+    listed = list(to) if isinstance(to, list | tuple | np.ndarray) else [to]
+    if not listed:
+        raise ModelError("to is empty: give a factor or 'collapse'")
+    for target in listed:
+        word = isinstance(target, str)
+        if target != "collapse" if word else numbers(target, "to").ndim:
+            raise ModelError(f"to holds {target!r}: give factors or 'collapse'")
+    return [np.inf if isinstance(target, str) else float(target) for target in listed]
+
+
+def _read(state: State, field: Any, node: Any, member: Any, at: Any) -> float:
+    if (
+        field is None
+        or (node is None) == (member is None)
+        or (member is None) != (at is None)
+    ):
+        raise ModelError("give a field with a node, or a field with member and at")
+    values = (
+        state.displacement(node) if member is None else state.deflection(member, at)
+    )
+    if field not in values:
+        raise ModelError(unknown("field", field, values))
+    return values[field]
+
+
+def _positive(value: float | None, what: str) -> float:
+    if value is not None and (numbers(value, what).ndim or not float(value) > 0):
+        raise ModelError(f"{what} is {value!r}: it must be a number above 0")
+    return np.inf if value is None else float(value)

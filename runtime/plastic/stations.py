@@ -1,0 +1,99 @@
+"""The sections at which the path lets members yield.
+
+They start as the ends of the pieces, and a peak joins them as it touches the yield
+surface. Under distributed load a hinge then travels with its peak, so each yielding
+station keeps a neighbour close by on both sides, to which it can hand over.
+"""
+
+import numpy as np
+
+from directrix.runtime.elements.piecewise import derivative, evaluate
+from directrix.runtime.plastic.structure import columns
+from directrix.runtime.plastic.yielding import Checks, Yielding
+from directrix.runtime.vocabulary import Array
+
+STRIDE = 1 / 200  # of its member's length, the longest step of a travelling hinge
+SAG = 5e-5  # the most by which a peak between two such stations passes the surface
+
+
+class Stations:
+    """Stations keep their numbers. `hinge` says which hinge each belongs to, or -1."""
+
+    def __init__(self, yielding: Yielding) -> None:
+        self.yielding = yielding
+        self.piece, self.hinge = np.zeros((2, 0), dtype=int)
+        self.t, self._basis = np.zeros(0), np.zeros((0, *yielding.terms.shape[1:3]))
+        self._keys = np.zeros(0, dtype=complex)
+        limited = yielding.limited
+        self.curved = limited[yielding.degree[limited] > 1]
+        varying = limited[yielding.degree[limited] > 0]
+        self.add(limited, np.zeros(len(limited)))
+        self.add(varying, np.ones(len(varying)))
+
+    def __len__(self) -> int:
+        return len(self.piece)
+
+    def add(self, piece: Array, t: Array) -> None:
+        keys = np.unique(piece + 1j * t)
+        keys = keys[np.append(True, np.abs(np.diff(keys)) > 1e-9)[: len(keys)]]
+        piece, t = keys.real.astype(int), keys.imag
+        new = np.minimum(*self._room(piece, t)) > 1e-9
+        if not new.any():
+            return
+        piece, t = piece[new], t[new]
+        basis = evaluate(self.yielding.terms[piece], t[:, None, None])
+        self.piece, self.t = np.append(self.piece, piece), np.append(self.t, t)
+        self.hinge = np.append(self.hinge, np.full(len(piece), -1))
+        self._basis = np.concatenate([self._basis, basis])
+        self._keys = np.sort(self.piece + 1j * self.t)
+        self.member = self.yielding.member[self.piece]
+        self.s = self.yielding.distance(self.piece, self.t)
+        self.surfaces = list(self.yielding.by_surface(self.piece))
+
+    def forces(self, state: Array) -> Array:
+        """(stations, 3), over the capacities."""
+        weights = columns(self.yielding.structure.slots, state[:-2], state[-2:])
+        return np.einsum("kcq,kc->kq", self._basis, weights[self.member])
+
+    def deformation(self, station: Array, flows: Array) -> Array:
+        """Over Q: the plastic deformations that flows (k, 3) at these stations make."""
+        structure = self.yielding.structure
+        own = np.einsum("kcq,kq->kc", self._basis[station, :-2], flows)
+        slots = structure.slots[self.member[station]]
+        return np.bincount(slots.ravel(), own.ravel(), structure.count + 1)[:-1]
+
+    def flank(self, checks: Checks, state: Array) -> None:
+        """Give neighbours to the checks that are at yield, where they have none."""
+        checks = checks[self.yielding.degree[checks.piece] > 1]
+        if not len(checks):
+            return
+        stride = self._stride(checks, state)
+        for sign, room in zip((-1, 1), self._room(checks.piece, checks.t, 1e-9)):
+            far = np.isfinite(room) & (room > 1.3 * stride)
+            self.add(checks.piece[far], (checks.t + sign * stride)[far])
+
+    def flanked(self, peaks: Checks, state: Array) -> Array:
+        """Whether each peak lies between two stations that are close together."""
+        return sum(self._room(peaks.piece, peaks.t)) < 2 * self._stride(peaks, state)
+
+    def _stride(self, checks: Checks, state: Array) -> Array:
+        """As a fraction of the piece."""
+        yielding, pieces = self.yielding, self.yielding.pieces
+        terms = np.einsum(
+            "kqt,kq->kt", yielding.polynomials(state, checks.piece), checks.normal
+        )
+        bend = np.abs(evaluate(derivative(derivative(terms)), checks.t))
+        longest = (
+            STRIDE * pieces.length[pieces.row[checks.piece]] / pieces.size[checks.piece]
+        )
+        return np.minimum(longest, np.sqrt(8 * SAG / (bend + 1e-300)))
+
+    def _room(self, piece: Array, t: Array, past: float = 0.0) -> tuple[Array, Array]:
+        """How far the nearest station of the same piece is, before and after."""
+        keys = np.concatenate([[-1], self._keys, [-1]])
+        before = keys[np.searchsorted(self._keys, piece + 1j * (t - past), "right")]
+        after = keys[np.searchsorted(self._keys, piece + 1j * (t + past)) + 1]
+        return (
+            np.where(before.real == piece, t - before.imag, np.inf),
+            np.where(after.real == piece, after.imag - t, np.inf),
+        )
