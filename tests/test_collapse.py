@@ -4,11 +4,12 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import ALPHA, EA, EI, SECTION, assert_same, beam, close, frame
+from helpers import ALPHA, EA, EI, ROOT, SECTION, assert_same, beam, close, frame
 from plastic_models import MP, NP, random_frame, three_bars
 from scipy.optimize import minimize_scalar
 
 import directrix as dx
+from directrix.derive import generate
 from directrix.runtime.plastic import program
 
 PLASTIC = {"Mpz": MP}
@@ -96,6 +97,22 @@ def test_nodes_off_the_centroid():
     m = span(start="pinned", axis=[0.5, 0])
     m.load(node="B", fx=1)
     assert m.collapse().collapse_factor == close(MP / 0.5)
+
+
+def test_a_theory_with_a_field_of_its_own(tmp_path):
+    """Elastic connectors let two layers slip, which moves the first hinge alone."""
+    generate(ROOT / "examples" / "theories" / "newmark.py", tmp_path, budget=None)
+    layers = {"A_top": 0.02, "Iz_top": 1e-5, "A_bottom": 5e-3, "Iz_bottom": 8e-5}
+    section = PLASTIC | layers | {"d": 0.2, "k": 1e5}
+    m = span(section=section, theory="newmark", theories=tmp_path)
+    m.load(member="AB", qy=-1)
+    found = m.collapse()
+    assert (
+        found.collapse_factor
+        == close(PROPPED * MP / 16)
+        == m.plastic_path().factors[-1]
+    )
+    assert found.first_hinge_factor == close(-MP / m.solve().member("AB").at(0).Mz)
 
 
 def test_a_constant_load():

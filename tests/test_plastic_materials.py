@@ -174,6 +174,13 @@ def test_shape_factors(shape, factor, tolerance):
     )
 
 
+def test_a_section_of_walls():
+    points = {"a": [100, 50], "b": [100, 0], "c": [-100, 0], "d": [-100, 50]}
+    walls = [{"points": list(pair), "t": 2} for pair in ("ab", "bc", "cd")]
+    found = section(points=points, walls=walls).moment_curvature("s", "m")
+    assert found.plastic_moment == close(FY * (100 * 200 + 2 * 200**2 / 4))
+
+
 def test_two_materials():
     """Strong below y = 0 and weak above: the plastic axis is at y = -25."""
     m = section(

@@ -7,7 +7,7 @@ import numpy as np
 
 from directrix.runtime.loads import SNAP
 from directrix.runtime.plastic.deformation import node_at
-from directrix.runtime.plastic.stations import STRIDE
+from directrix.runtime.plastic.stations import SAG, STRIDE
 from directrix.runtime.plastic.tracer import Rates, Tracer
 from directrix.runtime.vocabulary import Array
 
@@ -47,14 +47,14 @@ class Journal:
         ]
         self.events: list[Event] = []
         self.onward: Step | None = None
-        self.formed: dict[int, tuple[int, int]] = {}  # each hinge's step and station
+        self._dips: dict[int, tuple[int, Array, Event]] = {}  # slight unloadings
         self._active: dict[int, int] = {}  # the station of each hinge that is at yield
         self._slack = np.zeros(len(tracer.gaps), dtype=bool)
         self._joined = np.bincount(self.frame.ends.ravel())
 
     def follow(self, load: int, target: float) -> None:
         """Move a share to its target, or as far as the structure lets it go."""
-        tracer, pending = self.tracer, None
+        tracer, pending, self._dips = self.tracer, None, {}
         for rates, length in tracer.toward(load, target):
             self._close(pending)
             self._notice(rates)
@@ -81,10 +81,22 @@ class Journal:
         held = rates.station[order][rates.staying[order]]
         for station in held[stations.hinge[held] < 0][::-1]:
             self._assign(station)
+        if self._dips:
+            near = self.tracer.usage() > 1 - 4 * SAG
+            forces = stations.forces(self.tracer.state)
+            self._dips = {
+                hinge: (station, before, event)
+                for hinge, (station, before, event) in self._dips.items()
+                if near[station] and np.abs(forces[station] - before).max() < 0.05
+            }
         turning = {*stations.hinge[rates.station[flowing]].tolist()}
         active = dict(zip(stations.hinge[held].tolist(), held.tolist()))
         for hinge in sorted(self._active.keys() - active.keys()):
-            self._event("unload", self._active.pop(hinge))
+            self._event("unload", station := self._active.pop(hinge))
+            # The strides of travelling hinges jolt the others, which is no unloading.
+            if len(stations.curved):
+                before = stations.forces(self.tracer.state)[station]
+                self._dips[hinge] = station, before, self.events[-1]
         fresh = sorted(
             active.keys() - self._active.keys(), key=lambda h: (h not in turning, h)
         )
@@ -93,7 +105,9 @@ class Journal:
             station = active[hinge]
             if hinge in turning or not self._twin(station):
                 self._active[hinge] = station
-                self.formed.setdefault(hinge, (len(self.steps) - 1, station))
+                if hinge in self._dips:
+                    self.events.remove(self._dips.pop(hinge)[2])
+                    continue
                 bar = self.yielding.strength.bar[stations.member[station]]
                 self._event("yield" if bar else "hinge", station)
         slack = (self.tracer.gaps > 0) | (rates.gaps > 0)

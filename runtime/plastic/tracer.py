@@ -94,6 +94,13 @@ class Tracer:
         station, normal = keys[order] // FACETS, np.concatenate(normals)[order]
         return keys[order], Checks(stations.piece[station], stations.t[station], normal)
 
+    def usage(self) -> Array:
+        """At each station, the value of its highest check."""
+        out = np.zeros(len(self.stations))
+        for rows, _, values in self._values(self.state, self.variables):
+            out[rows] = values.max(axis=1)
+        return out
+
     def _values(
         self, state: Array, variables: Array
     ) -> Iterator[tuple[Array, Array, Array]]:

@@ -101,7 +101,7 @@ class Yielding:
 
     def rows(self, checks: Checks, order: int = 0) -> sparse.csr_array:
         """rows @ state is the value of each check, or a derivative of it by t."""
-        terms = np.einsum("pcqt,pq->pct", self.terms[checks.piece], checks.normal)
+        terms = (checks.normal[:, None, None] @ self.terms[checks.piece])[:, :, 0]
         sizes = np.abs(terms).sum(axis=2)
         for _ in range(order):
             terms = derivative(terms)
