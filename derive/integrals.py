@@ -15,6 +15,7 @@ _TORSION = _GRADIENT + sp.Matrix([zs - z, y - ys])
 
 MOMENTS = {"A": sp.S.One, "Sz": y, "Sy": z, "Iz": y**2, "Iy": z**2, "Iyz": y * z}
 WARPING = {"Cw": omega**2, "Sw": omega, "Iwy": omega * y, "Iwz": omega * z}
+WAGNER = {"Iyr": y, "Izr": z, "Iwr": omega}  # times y² + z²; zero for two symmetries
 TORSION = {"J": _TORSION.dot(_TORSION), "Is": _GRADIENT.dot(_GRADIENT)}
 EQUILIBRIUM = (*_TORSION, _TORSION.dot(_GRADIENT))  # zero by Saint-Venant's problem
 
@@ -44,6 +45,8 @@ class Integral:
     @property
     def powers(self) -> tuple[int, int] | None:
         """The powers of depth and width with which it grows, if it is a moment."""
+        if self.stem in WAGNER:  # by the term that leads in a deep section
+            return {"Iyr": (4, 1), "Izr": (3, 2), "Iwr": (4, 2)}[self.stem]
         shape = self.integrand.xreplace({omega: y * z, kz: 0})
         if not shape.is_polynomial(y, z) or shape.is_Add:
             return None
@@ -66,7 +69,7 @@ class Catalogue:
     def named(self, weight: str, stem: str, part: str, integrand: sp.Expr) -> sp.Expr:
         if weight == "E" and stem in CENTRED:
             return sp.S.Zero
-        optional = stem in (*CENTRED, "Iyz")
+        optional = stem in (*CENTRED, *WAGNER, "Iyz")
         integral = Integral(weight, stem, part, integrand, optional)
         self.used[integral.symbol] = integral
         return integral.symbol
@@ -114,6 +117,8 @@ class Catalogue:
             known |= TORSION  # the polar moment about the shear centre is J + Is
             zero += EQUILIBRIUM
         known |= {stem: shape for stem, shape in MOMENTS.items() if stem not in known}
+        if weight == "E":
+            known |= {stem: sp.expand(w * (y**2 + z**2)) for stem, w in WAGNER.items()}
         weights = combination(integrand, [*zero, *known.values()])
         if weights is not None:
             terms = zip(weights[len(zero) :], known, known.values())

@@ -50,11 +50,11 @@ def sources(
 
 def built_in_sources(progress: Progress | None = None) -> dict[str, str]:
     """No budget applies, so the outcome does not depend on the machine's speed."""
-    from directrix.derive import plasticity, sections
+    from directrix.derive import plasticity, sections, stability
     from directrix.derive.theories import BUILT_IN
 
     texts = sources(BUILT_IN, None, progress)
-    for subject in (sections, plasticity):
+    for subject in (stability, sections, plasticity):
         texts |= subject.sources()
     return texts
 

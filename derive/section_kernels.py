@@ -8,7 +8,8 @@ from sympy.core.function import AppliedUndef
 from directrix.derive.algebra import coefficients
 from directrix.derive.derivation import Derivation
 from directrix.derive.kernel import Kernel, kernel, vector_kernel
-from directrix.derive.section_law import centred
+from directrix.derive.inertia import mass, motion, weight
+from directrix.derive.prestress import geometric
 
 
 def section_kernels(found: Derivation) -> Iterator[Kernel]:
@@ -35,9 +36,10 @@ def section_kernels(found: Derivation) -> Iterator[Kernel]:
             "The source per unit (temperature, gradient_y, gradient_z).",
         ),
         "weight": (
-            _weight(found),
+            weight(found),
             "Forces on FIELDS per length and unit acceleration.",
         ),
+        "mass": (mass(found), "Twice the kinetic energy per length, as a form in du/dt."),
         "rigid_modes": (
             rigid.modes,
             "FIELDS of the node line through (ya, za) in its six rigid motions.",
@@ -66,6 +68,14 @@ def section_kernels(found: Derivation) -> Iterator[Kernel]:
         table[f"strain{suffix}"] = (_plain(shape), doc)
     for name, (matrix, doc) in table.items():
         yield kernel(name, doc, matrix, found.steps)
+    yield kernel(
+        "geometric",
+        "Twice the second-order energy per length under the internal forces, as a form "
+        "in (u, u'), for a node line through (ya, za).",
+        geometric(found),
+        found.steps,
+        force=len(found.kinematics.fields),
+    )
 
 
 def integrand_kernel(found: Derivation, names: list[str]) -> Kernel:
@@ -79,25 +89,12 @@ def integrand_kernel(found: Derivation, names: list[str]) -> Kernel:
     )
 
 
-def motion(found: Derivation, part: str) -> sp.Matrix:
-    """h(y, z). Free warping follows a rate, not a field: it takes no load or mass."""
-    return coefficients(found.kinematics.displacement[part], found.kinematics.values)
-
-
 def strain_operator(found: Derivation) -> sp.Matrix:
     kinematics = found.kinematics
     strains = found.law.strains
     for name, form in kinematics.eliminated.items():
         strains = strains.xreplace({sp.Symbol(name, real=True): form})
     return coefficients(strains, kinematics.values + kinematics.rates)
-
-
-def _weight(found: Derivation) -> sp.Matrix:
-    total = sp.zeros(len(found.kinematics.fields), 3)
-    for part in found.theory.parts:
-        h = centred(found.theory, part, motion(found, part))
-        total += h.T.applyfunc(lambda e, p=part: found.catalogue.integrate("rho", p, e))
-    return total
 
 
 def _plain(matrix: sp.Matrix) -> sp.Matrix:

@@ -29,7 +29,7 @@ RESERVED = frozenset("""
     s y z ys zs ya za kx ky kz nu length omega np njit out float map range arguments
     i at start end span ends state source slope force particular source_start
     source_end node member case axes angle hold point projected gravity temperature
-    gradient_y gradient_z constant fx fy fz mx my mz qx qy qz tx ty tz N Vy Vz T My
+    gradient_y gradient_z constant follower part functions fx fy fz mx my mz qx qy qz tx ty tz N Vy Vz T My
     Mz B bimoment E G alpha density material materials law shear_centre
     """.split())
 VARIABLES = ("field", "parameter", "section function", "integral")
