@@ -78,13 +78,18 @@ def _normal_work(
     rigid = dict(zip(STANDARD, section_motion(sp.Matrix([0, y, z]))[0, :]))
     shapes = {
         part: sp.Matrix(
-            [rigid.get(name, h) for name, h in zip(kinematics.fields, motion(found, part)[0, :])]
+            [
+                rigid.get(name, h)
+                for name, h in zip(kinematics.fields, motion(found, part)[0, :])
+            ]
         )
         for part in strains
     }
     active = [i for i in range(len(force)) if any(h[i] != 0 for h in shapes.values())]
     shapes = {part: h[active, :] for part, h in shapes.items()}
-    hessians = {part: sp.hessian(sp.expand(e), variables) for part, e in strains.items()}
+    hessians = {
+        part: sp.hessian(sp.expand(e), variables) for part, e in strains.items()
+    }
     known: dict[tuple[sp.Expr, ...], sp.Expr] = {}
 
     def entry(i: int, j: int) -> sp.Expr:
@@ -112,8 +117,12 @@ def _projection(
     size = len(weights)
     gram = sp.zeros(size, size + 1)
     for part, h in shapes.items():
-        integrand = centred(found.theory, part, h * h.col_join(sp.Matrix([target[part]])).T)
-        gram += integrand.applyfunc(lambda e, p=part: found.catalogue.integrate("E", p, e))
+        integrand = centred(
+            found.theory, part, h * h.col_join(sp.Matrix([target[part]])).T
+        )
+        gram += integrand.applyfunc(
+            lambda e, p=part: found.catalogue.integrate("E", p, e)
+        )
     try:
         return found.steps.solve(gram[:, :size], gram[:, size])
     except Singular:

@@ -7,8 +7,8 @@ from sympy.core.function import AppliedUndef
 
 from directrix.derive.algebra import coefficients
 from directrix.derive.derivation import Derivation
-from directrix.derive.kernel import Kernel, kernel, vector_kernel
 from directrix.derive.inertia import mass, motion, weight
+from directrix.derive.kernel import Kernel, kernel, vector_kernel
 from directrix.derive.prestress import geometric
 
 
@@ -39,7 +39,10 @@ def section_kernels(found: Derivation) -> Iterator[Kernel]:
             weight(found),
             "Forces on FIELDS per length and unit acceleration.",
         ),
-        "mass": (mass(found), "Twice the kinetic energy per length, as a form in du/dt."),
+        "mass": (
+            mass(found),
+            "Twice the kinetic energy per length, as a form in du/dt.",
+        ),
         "rigid_modes": (
             rigid.modes,
             "FIELDS of the node line through (ya, za) in its six rigid motions.",

@@ -66,7 +66,9 @@ def _beam_column() -> list[Kernel]:
 
     def system(axial: sp.Expr) -> sp.Matrix:
         forces = dict(zip(vector("force", 3), (axial, 0, 0)))
-        W, G = found.equations.system.copy(), geometric(found).xreplace({**forces, ya: 0})
+        W, G = found.equations.system.copy(), geometric(found).xreplace(
+            {**forces, ya: 0}
+        )
         rates = sp.eye(3).col_join(W[:3, :3])  # the constraint gives the slope in G
         W[3:, :3] += rates.T * G * rates
         return W[bending, bending]
@@ -80,6 +82,16 @@ def _beam_column() -> list[Kernel]:
     start = inverse * (-T[:2, :2]).row_join(sp.eye(2))
     pushed = (-start).col_join(T[2:, :2].row_join(sp.zeros(2)) + T[2:, 2:] * start)
     return [
-        kernel("compressed", f"Bending stiffness under a thrust P ≥ 0, {order}.", pushed, steps),
-        kernel("stretched", f"Bending stiffness under a pull P ≥ 0, {order}.", pulled, steps),
+        kernel(
+            "compressed",
+            f"Bending stiffness under a thrust P ≥ 0, {order}.",
+            pushed,
+            steps,
+        ),
+        kernel(
+            "stretched",
+            f"Bending stiffness under a pull P ≥ 0, {order}.",
+            pulled,
+            steps,
+        ),
     ]

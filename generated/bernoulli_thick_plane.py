@@ -150,6 +150,7 @@ KERNELS = {
         (6, 3),
     ),
     "weight": (("rhoA", "rhoSz"), (), (3, 3)),
+    "mass": (("rhoA",), (), (3, 3)),
     "rigid_modes": ((), (), (3, 6)),
     "shift": (("ya",), (), (3, 3)),
     "resultants": (("ya",), (), (3, 3)),
@@ -157,6 +158,7 @@ KERNELS = {
     "constraints": ((), (), (1, 6)),
     "displacement": (("y",), (), (3, 3)),
     "strain": (("y",), (), (3, 2)),
+    "geometric": (("ya",), (("force", 3),), (6, 6)),
     "integrands": (("y", "kz"), (), (7,)),
 }
 
@@ -890,6 +892,17 @@ def weight(rhoA, rhoSz):
     return out
 
 
+def mass(rhoA):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Returns (3, 3). 0 operations.
+    """
+    [rhoA] = _floats(rhoA)
+    out = _zeros((3, 3), rhoA)
+    out[..., 0, 0] = out[..., 1, 1] = rhoA
+    return out
+
+
 def rigid_modes():
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -969,6 +982,19 @@ def strain(y):
     out = _zeros((3, 2), y)
     out[..., 0, 0] = 1
     out[..., 0, 1] = -y
+    return out
+
+
+def geometric(ya, force):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Returns (6, 6). 1 operations.
+    """
+    [ya, force] = _floats(ya, force)
+    out = _zeros((6, 6), ya, force[..., 0])
+    out[..., 2, 5] = out[..., 5, 2] = force[..., 1] * ya
+    out[..., 4, 4] = force[..., 0]
     return out
 
 

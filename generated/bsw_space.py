@@ -83,6 +83,14 @@ INTEGRALS = {
         "optional": False,
         "powers": (3, 3),
     },
+    "EIwr": {
+        "weight": "E",
+        "geometric": "Iwr",
+        "part": "",
+        "integrand": "y**2*omega(y, z) + z**2*omega(y, z)",
+        "optional": True,
+        "powers": (4, 2),
+    },
     "EIy": {
         "weight": "E",
         "geometric": "Iy",
@@ -90,6 +98,14 @@ INTEGRALS = {
         "integrand": "z**2",
         "optional": False,
         "powers": (1, 3),
+    },
+    "EIyr": {
+        "weight": "E",
+        "geometric": "Iyr",
+        "part": "",
+        "integrand": "y**3 + y*z**2",
+        "optional": True,
+        "powers": (4, 1),
     },
     "EIyz": {
         "weight": "E",
@@ -106,6 +122,14 @@ INTEGRALS = {
         "integrand": "y**2",
         "optional": False,
         "powers": (3, 1),
+    },
+    "EIzr": {
+        "weight": "E",
+        "geometric": "Izr",
+        "part": "",
+        "integrand": "y**2*z + z**3",
+        "optional": True,
+        "powers": (3, 2),
     },
     "GAsy": {
         "weight": "G",
@@ -146,6 +170,54 @@ INTEGRALS = {
         "integrand": "1",
         "optional": False,
         "powers": (1, 1),
+    },
+    "rhoCw": {
+        "weight": "rho",
+        "geometric": "Cw",
+        "part": "",
+        "integrand": "omega(y, z)**2",
+        "optional": False,
+        "powers": (3, 3),
+    },
+    "rhoIwy": {
+        "weight": "rho",
+        "geometric": "Iwy",
+        "part": "",
+        "integrand": "y*omega(y, z)",
+        "optional": True,
+        "powers": (3, 2),
+    },
+    "rhoIwz": {
+        "weight": "rho",
+        "geometric": "Iwz",
+        "part": "",
+        "integrand": "z*omega(y, z)",
+        "optional": True,
+        "powers": (2, 3),
+    },
+    "rhoIy": {
+        "weight": "rho",
+        "geometric": "Iy",
+        "part": "",
+        "integrand": "z**2",
+        "optional": False,
+        "powers": (1, 3),
+    },
+    "rhoIyz": {
+        "weight": "rho",
+        "geometric": "Iyz",
+        "part": "",
+        "integrand": "y*z",
+        "optional": True,
+        "powers": (2, 2),
+    },
+    "rhoIz": {
+        "weight": "rho",
+        "geometric": "Iz",
+        "part": "",
+        "integrand": "y**2",
+        "optional": False,
+        "powers": (3, 1),
     },
     "rhoSw": {
         "weight": "rho",
@@ -380,6 +452,24 @@ KERNELS = {
         (14, 3),
     ),
     "weight": (("rhoA", "rhoSw", "rhoSy", "rhoSz", "ys", "zs"), (), (7, 3)),
+    "mass": (
+        (
+            "rhoA",
+            "rhoCw",
+            "rhoIwy",
+            "rhoIwz",
+            "rhoIy",
+            "rhoIyz",
+            "rhoIz",
+            "rhoSw",
+            "rhoSy",
+            "rhoSz",
+            "ys",
+            "zs",
+        ),
+        (),
+        (7, 7),
+    ),
     "rigid_modes": ((), (), (7, 6)),
     "shift": (("ya", "ys", "za", "zs"), (), (7, 7)),
     "resultants": (("ya", "ys", "za", "zs"), (), (7, 7)),
@@ -387,7 +477,25 @@ KERNELS = {
     "free_strain": ((), (), (8, 3)),
     "displacement": (("y", "z", "omega", "ys", "zs"), (), (3, 7)),
     "strain": (("y", "z", "omega", "omega_y", "omega_z", "ys", "zs"), (), (3, 8)),
-    "integrands": (("y", "z", "omega", "omega_y", "omega_z", "ys", "zs"), (), (13,)),
+    "geometric": (
+        (
+            "EA",
+            "ECw",
+            "EIwr",
+            "EIy",
+            "EIyr",
+            "EIyz",
+            "EIz",
+            "EIzr",
+            "ya",
+            "ys",
+            "za",
+            "zs",
+        ),
+        (("force", 7),),
+        (14, 14),
+    ),
+    "integrands": (("y", "z", "omega", "omega_y", "omega_z", "ys", "zs"), (), (22,)),
 }
 
 
@@ -1886,6 +1994,63 @@ def weight(rhoA, rhoSw, rhoSy, rhoSz, ys, zs):
     return out
 
 
+def mass(
+    rhoA, rhoCw, rhoIwy, rhoIwz, rhoIy, rhoIyz, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs
+):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Returns (7, 7). 20 operations.
+    """
+    [rhoA, rhoCw, rhoIwy, rhoIwz, rhoIy, rhoIyz, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs] = (
+        _floats(
+            rhoA,
+            rhoCw,
+            rhoIwy,
+            rhoIwz,
+            rhoIy,
+            rhoIyz,
+            rhoIz,
+            rhoSw,
+            rhoSy,
+            rhoSz,
+            ys,
+            zs,
+        )
+    )
+    out = _zeros(
+        (7, 7),
+        rhoA,
+        rhoCw,
+        rhoIwy,
+        rhoIwz,
+        rhoIy,
+        rhoIyz,
+        rhoIz,
+        rhoSw,
+        rhoSy,
+        rhoSz,
+        ys,
+        zs,
+    )
+    t0 = -rhoSz
+    out[..., 0, 0] = out[..., 1, 1] = out[..., 2, 2] = rhoA
+    out[..., 0, 4] = out[..., 4, 0] = rhoSy
+    out[..., 0, 5] = out[..., 5, 0] = t0
+    out[..., 0, 6] = out[..., 6, 0] = rhoSw
+    out[..., 1, 3] = out[..., 3, 1] = rhoA * zs - rhoSy
+    out[..., 2, 3] = out[..., 3, 2] = -rhoA * ys - t0
+    out[..., 3, 3] = (
+        rhoA * (ys**2 + zs**2) + rhoIy + rhoIz - 2 * rhoSy * zs - 2 * rhoSz * ys
+    )
+    out[..., 4, 4] = rhoIy
+    out[..., 4, 5] = out[..., 5, 4] = -rhoIyz
+    out[..., 4, 6] = out[..., 6, 4] = rhoIwz
+    out[..., 5, 5] = rhoIz
+    out[..., 5, 6] = out[..., 6, 5] = -rhoIwy
+    out[..., 6, 6] = rhoCw
+    return out
+
+
 def rigid_modes():
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -2000,24 +2165,101 @@ def strain(y, z, omega, omega_y, omega_z, ys, zs):
     return out
 
 
+def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Returns (14, 14). 81 operations.
+    """
+    [EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force] = _floats(
+        EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force
+    )
+    out = _zeros(
+        (14, 14),
+        EA,
+        ECw,
+        EIwr,
+        EIy,
+        EIyr,
+        EIyz,
+        EIz,
+        EIzr,
+        ya,
+        ys,
+        za,
+        zs,
+        force[..., 0],
+    )
+    t0 = 1 / EIy
+    t1 = 2 * ys
+    t2 = EIyz**2
+    a248 = t0 * (EIy * EIyr - EIy * EIz * t1 - EIyz * EIzr + t1 * t2)
+    t3 = a248 / (EIz - t0 * t2)
+    a249 = EIyz * t0 * t3 - t0 * (-2 * EIy * zs - EIyz * t1 + EIzr)
+    t4 = ya / 2
+    t5 = za / 2
+    t6 = force[..., 3] / 2
+    t7 = zs / 2
+    t8 = ys / 2
+    t9 = 1 / EA
+    out[..., 3, 4] = out[..., 4, 3] = force[..., 1] / 2
+    out[..., 3, 5] = out[..., 5, 3] = force[..., 2] / 2
+    out[..., 3, 8] = out[..., 8, 3] = -force[..., 2]
+    out[..., 3, 9] = out[..., 9, 3] = force[..., 1]
+    out[..., 3, 10] = out[..., 10, 3] = force[..., 1] * (ya - ys) + force[..., 2] * (
+        za - zs
+    )
+    out[..., 3, 11] = out[..., 4, 10] = out[..., 10, 4] = out[..., 11, 3] = (
+        -force[..., 0] * t4 - force[..., 5] / 2
+    )
+    out[..., 3, 12] = out[..., 5, 10] = out[..., 10, 5] = out[..., 12, 3] = (
+        -force[..., 0] * t5 + force[..., 4] / 2
+    )
+    out[..., 4, 11] = out[..., 11, 4] = force[..., 2] * za
+    out[..., 4, 12] = out[..., 12, 4] = (
+        force[..., 1] * (-t5 + t7) + force[..., 2] * (-t4 - t8) - t6
+    )
+    out[..., 5, 11] = out[..., 11, 5] = (
+        force[..., 1] * (-t5 - t7) + force[..., 2] * (-t4 + t8) + t6
+    )
+    out[..., 5, 12] = out[..., 12, 5] = force[..., 1] * ya
+    out[..., 8, 8] = out[..., 9, 9] = force[..., 0]
+    out[..., 8, 10] = out[..., 10, 8] = force[..., 0] * zs - force[..., 4]
+    out[..., 9, 10] = out[..., 10, 9] = -force[..., 0] * ys - force[..., 5]
+    out[..., 10, 10] = (
+        -a249 * force[..., 4]
+        + force[..., 0] * (EIy * t9 + EIz * t9 + ys**2 + zs**2)
+        - force[..., 5] * t3
+        + EIwr * force[..., 6] / ECw
+    )
+    return out
+
+
 def integrands(y, z, omega, omega_y, omega_z, ys, zs):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Returns (13,). 14 operations.
+    Returns (22,). 25 operations.
     """
     [y, z, omega, omega_y, omega_z, ys, zs] = _floats(
         y, z, omega, omega_y, omega_z, ys, zs
     )
-    out = _zeros((13,), y, z, omega, omega_y, omega_z, ys, zs)
-    out[..., 0] = out[..., 5] = out[..., 6] = out[..., 9] = 1
-    out[..., 1] = omega**2
-    out[..., 2] = z**2
-    out[..., 3] = y * z
-    out[..., 4] = y**2
-    out[..., 7] = omega_y**2 + omega_z**2
-    out[..., 8] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
-    out[..., 10] = omega
-    out[..., 11] = z
-    out[..., 12] = y
+    out = _zeros((22,), y, z, omega, omega_y, omega_z, ys, zs)
+    t0 = y**2
+    t1 = z**2
+    out[..., 0] = out[..., 8] = out[..., 9] = out[..., 12] = 1
+    out[..., 1] = out[..., 13] = omega**2
+    out[..., 2] = omega * t0 + omega * t1
+    out[..., 3] = out[..., 16] = t1
+    out[..., 4] = t1 * y + y**3
+    out[..., 5] = out[..., 17] = y * z
+    out[..., 6] = out[..., 18] = t0
+    out[..., 7] = t0 * z + z**3
+    out[..., 10] = omega_y**2 + omega_z**2
+    out[..., 11] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
+    out[..., 14] = omega * y
+    out[..., 15] = omega * z
+    out[..., 19] = omega
+    out[..., 20] = z
+    out[..., 21] = y
     return out

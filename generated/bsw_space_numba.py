@@ -1413,6 +1413,54 @@ def weight_batch(rhoA, rhoSw, rhoSy, rhoSz, ys, zs, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def mass(
+    rhoA, rhoCw, rhoIwy, rhoIwz, rhoIy, rhoIyz, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs, out
+):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Fills out (7, 7). 20 operations.
+    """
+    out[:] = 0.0
+    t0 = -rhoSz
+    out[0, 0] = out[1, 1] = out[2, 2] = rhoA
+    out[0, 4] = out[4, 0] = rhoSy
+    out[0, 5] = out[5, 0] = t0
+    out[0, 6] = out[6, 0] = rhoSw
+    out[1, 3] = out[3, 1] = rhoA * zs - rhoSy
+    out[2, 3] = out[3, 2] = -rhoA * ys - t0
+    out[3, 3] = rhoA * (ys**2 + zs**2) + rhoIy + rhoIz - 2 * rhoSy * zs - 2 * rhoSz * ys
+    out[4, 4] = rhoIy
+    out[4, 5] = out[5, 4] = -rhoIyz
+    out[4, 6] = out[6, 4] = rhoIwz
+    out[5, 5] = rhoIz
+    out[5, 6] = out[6, 5] = -rhoIwy
+    out[6, 6] = rhoCw
+
+
+@njit(cache=True, nogil=True)
+def mass_batch(
+    rhoA, rhoCw, rhoIwy, rhoIwz, rhoIy, rhoIyz, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs, out
+):
+    """Apply mass to every row."""
+    for i in range(out.shape[0]):
+        mass(
+            rhoA[i],
+            rhoCw[i],
+            rhoIwy[i],
+            rhoIwz[i],
+            rhoIy[i],
+            rhoIyz[i],
+            rhoIz[i],
+            rhoSw[i],
+            rhoSy[i],
+            rhoSz[i],
+            ys[i],
+            zs[i],
+            out[i],
+        )
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def rigid_modes(out):
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -1567,23 +1615,96 @@ def strain_batch(y, z, omega, omega_y, omega_z, ys, zs, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, out):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Fills out (14, 14). 81 operations.
+    """
+    out[:] = 0.0
+    t0 = 1 / EIy
+    t1 = 2 * ys
+    t2 = EIyz**2
+    a248 = t0 * (EIy * EIyr - EIy * EIz * t1 - EIyz * EIzr + t1 * t2)
+    t3 = a248 / (EIz - t0 * t2)
+    a249 = EIyz * t0 * t3 - t0 * (-2 * EIy * zs - EIyz * t1 + EIzr)
+    t4 = ya / 2
+    t5 = za / 2
+    t6 = force[3] / 2
+    t7 = zs / 2
+    t8 = ys / 2
+    t9 = 1 / EA
+    out[3, 4] = out[4, 3] = force[1] / 2
+    out[3, 5] = out[5, 3] = force[2] / 2
+    out[3, 8] = out[8, 3] = -force[2]
+    out[3, 9] = out[9, 3] = force[1]
+    out[3, 10] = out[10, 3] = force[1] * (ya - ys) + force[2] * (za - zs)
+    out[3, 11] = out[4, 10] = out[10, 4] = out[11, 3] = -force[0] * t4 - force[5] / 2
+    out[3, 12] = out[5, 10] = out[10, 5] = out[12, 3] = -force[0] * t5 + force[4] / 2
+    out[4, 11] = out[11, 4] = force[2] * za
+    out[4, 12] = out[12, 4] = force[1] * (-t5 + t7) + force[2] * (-t4 - t8) - t6
+    out[5, 11] = out[11, 5] = force[1] * (-t5 - t7) + force[2] * (-t4 + t8) + t6
+    out[5, 12] = out[12, 5] = force[1] * ya
+    out[8, 8] = out[9, 9] = force[0]
+    out[8, 10] = out[10, 8] = force[0] * zs - force[4]
+    out[9, 10] = out[10, 9] = -force[0] * ys - force[5]
+    out[10, 10] = (
+        -a249 * force[4]
+        + force[0] * (EIy * t9 + EIz * t9 + ys**2 + zs**2)
+        - force[5] * t3
+        + EIwr * force[6] / ECw
+    )
+
+
+@njit(cache=True, nogil=True)
+def geometric_batch(
+    EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, out
+):
+    """Apply geometric to every row."""
+    for i in range(out.shape[0]):
+        geometric(
+            EA[i],
+            ECw[i],
+            EIwr[i],
+            EIy[i],
+            EIyr[i],
+            EIyz[i],
+            EIz[i],
+            EIzr[i],
+            ya[i],
+            ys[i],
+            za[i],
+            zs[i],
+            force[i],
+            out[i],
+        )
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def integrands(y, z, omega, omega_y, omega_z, ys, zs, out):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Fills out (13,). 14 operations.
+    Fills out (22,). 25 operations.
     """
     out[:] = 0.0
-    out[0] = out[5] = out[6] = out[9] = 1
-    out[1] = omega**2
-    out[2] = z**2
-    out[3] = y * z
-    out[4] = y**2
-    out[7] = omega_y**2 + omega_z**2
-    out[8] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
-    out[10] = omega
-    out[11] = z
-    out[12] = y
+    t0 = y**2
+    t1 = z**2
+    out[0] = out[8] = out[9] = out[12] = 1
+    out[1] = out[13] = omega**2
+    out[2] = omega * t0 + omega * t1
+    out[3] = out[16] = t1
+    out[4] = t1 * y + y**3
+    out[5] = out[17] = y * z
+    out[6] = out[18] = t0
+    out[7] = t0 * z + z**3
+    out[10] = omega_y**2 + omega_z**2
+    out[11] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
+    out[14] = omega * y
+    out[15] = omega * z
+    out[19] = omega
+    out[20] = z
+    out[21] = y
 
 
 @njit(cache=True, nogil=True)

@@ -73,6 +73,14 @@ INTEGRALS = {
         "optional": False,
         "powers": (3, 3),
     },
+    "EIwr": {
+        "weight": "E",
+        "geometric": "Iwr",
+        "part": "",
+        "integrand": "y**2*omega(y, z) + z**2*omega(y, z)",
+        "optional": True,
+        "powers": (4, 2),
+    },
     "EIy": {
         "weight": "E",
         "geometric": "Iy",
@@ -80,6 +88,14 @@ INTEGRALS = {
         "integrand": "z**2",
         "optional": False,
         "powers": (1, 3),
+    },
+    "EIyr": {
+        "weight": "E",
+        "geometric": "Iyr",
+        "part": "",
+        "integrand": "y**3 + y*z**2",
+        "optional": True,
+        "powers": (4, 1),
     },
     "EIyz": {
         "weight": "E",
@@ -96,6 +112,14 @@ INTEGRALS = {
         "integrand": "y**2",
         "optional": False,
         "powers": (3, 1),
+    },
+    "EIzr": {
+        "weight": "E",
+        "geometric": "Izr",
+        "part": "",
+        "integrand": "y**2*z + z**3",
+        "optional": True,
+        "powers": (3, 2),
     },
     "GIs": {
         "weight": "G",
@@ -193,6 +217,30 @@ INTEGRALS = {
         "optional": False,
         "powers": (1, 1),
     },
+    "rhoCw": {
+        "weight": "rho",
+        "geometric": "Cw",
+        "part": "",
+        "integrand": "omega(y, z)**2",
+        "optional": False,
+        "powers": (3, 3),
+    },
+    "rhoIy": {
+        "weight": "rho",
+        "geometric": "Iy",
+        "part": "",
+        "integrand": "z**2",
+        "optional": False,
+        "powers": (1, 3),
+    },
+    "rhoIz": {
+        "weight": "rho",
+        "geometric": "Iz",
+        "part": "",
+        "integrand": "y**2",
+        "optional": False,
+        "powers": (3, 1),
+    },
     "rhoSw": {
         "weight": "rho",
         "geometric": "Sw",
@@ -285,6 +333,11 @@ KERNELS = {
         (14, 3),
     ),
     "weight": (("rhoA", "rhoSw", "rhoSy", "rhoSz", "ys", "zs"), (), (7, 3)),
+    "mass": (
+        ("rhoA", "rhoCw", "rhoIy", "rhoIz", "rhoSw", "rhoSy", "rhoSz", "ys", "zs"),
+        (),
+        (7, 7),
+    ),
     "rigid_modes": ((), (), (7, 6)),
     "shift": (("ya", "ys", "za", "zs"), (), (7, 7)),
     "resultants": (("ya", "ys", "za", "zs"), (), (7, 7)),
@@ -292,7 +345,25 @@ KERNELS = {
     "constraints": ((), (), (2, 14)),
     "displacement": (("y", "z", "omega", "ys", "zs"), (), (3, 7)),
     "strain": (("y", "z", "omega", "omega_y", "omega_z", "ys", "zs"), (), (3, 6)),
-    "integrands": (("y", "z", "omega", "omega_y", "omega_z", "ys", "zs"), (), (20,)),
+    "geometric": (
+        (
+            "EA",
+            "ECw",
+            "EIwr",
+            "EIy",
+            "EIyr",
+            "EIyz",
+            "EIz",
+            "EIzr",
+            "ya",
+            "ys",
+            "za",
+            "zs",
+        ),
+        (("force", 7),),
+        (14, 14),
+    ),
+    "integrands": (("y", "z", "omega", "omega_y", "omega_z", "ys", "zs"), (), (26,)),
 }
 
 
@@ -833,6 +904,26 @@ def weight(rhoA, rhoSw, rhoSy, rhoSz, ys, zs):
     return out
 
 
+def mass(rhoA, rhoCw, rhoIy, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Returns (7, 7). 16 operations.
+    """
+    [rhoA, rhoCw, rhoIy, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs] = _floats(
+        rhoA, rhoCw, rhoIy, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs
+    )
+    out = _zeros((7, 7), rhoA, rhoCw, rhoIy, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs)
+    out[..., 0, 0] = out[..., 1, 1] = out[..., 2, 2] = rhoA
+    out[..., 0, 6] = out[..., 6, 0] = rhoSw
+    out[..., 1, 3] = out[..., 3, 1] = rhoA * zs - rhoSy
+    out[..., 2, 3] = out[..., 3, 2] = -rhoA * ys + rhoSz
+    out[..., 3, 3] = (
+        rhoA * (ys**2 + zs**2) + rhoIy + rhoIz - 2 * rhoSy * zs - 2 * rhoSz * ys
+    )
+    out[..., 6, 6] = rhoCw
+    return out
+
+
 def rigid_modes():
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -943,26 +1034,102 @@ def strain(y, z, omega, omega_y, omega_z, ys, zs):
     return out
 
 
+def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Returns (14, 14). 86 operations.
+    """
+    [EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force] = _floats(
+        EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force
+    )
+    out = _zeros(
+        (14, 14),
+        EA,
+        ECw,
+        EIwr,
+        EIy,
+        EIyr,
+        EIyz,
+        EIz,
+        EIzr,
+        ya,
+        ys,
+        za,
+        zs,
+        force[..., 0],
+    )
+    t0 = ya / 2
+    t1 = za / 2
+    t2 = force[..., 3] / 2
+    t3 = zs / 2
+    t4 = ys / 2
+    t6 = EIy * EIz
+    t7 = EIyz**2
+    t8 = 1 / (t6 - t7)
+    t10 = 2 * t8
+    t5 = 1 / EA
+    t9 = EIyr * t8
+    out[..., 3, 4] = out[..., 4, 3] = force[..., 1] / 2
+    out[..., 3, 5] = out[..., 5, 3] = force[..., 2] / 2
+    out[..., 3, 8] = out[..., 8, 3] = -force[..., 2]
+    out[..., 3, 9] = out[..., 9, 3] = force[..., 1]
+    out[..., 3, 10] = out[..., 10, 3] = force[..., 1] * (ya - ys) + force[..., 2] * (
+        za - zs
+    )
+    out[..., 3, 11] = out[..., 4, 10] = out[..., 10, 4] = out[..., 11, 3] = (
+        -force[..., 0] * t0 - force[..., 5] / 2
+    )
+    out[..., 3, 12] = out[..., 5, 10] = out[..., 10, 5] = out[..., 12, 3] = (
+        -force[..., 0] * t1 + force[..., 4] / 2
+    )
+    out[..., 4, 11] = out[..., 11, 4] = force[..., 2] * za
+    out[..., 4, 12] = out[..., 12, 4] = (
+        force[..., 1] * (-t1 + t3) + force[..., 2] * (-t0 - t4) - t2
+    )
+    out[..., 5, 11] = out[..., 11, 5] = (
+        force[..., 1] * (-t1 - t3) + force[..., 2] * (-t0 + t4) + t2
+    )
+    out[..., 5, 12] = out[..., 12, 5] = force[..., 1] * ya
+    out[..., 8, 8] = out[..., 9, 9] = force[..., 0]
+    out[..., 8, 10] = out[..., 10, 8] = force[..., 0] * zs - force[..., 4]
+    out[..., 9, 10] = out[..., 10, 9] = -force[..., 0] * ys - force[..., 5]
+    out[..., 10, 10] = (
+        force[..., 0] * (EIy * t5 + EIz * t5 + ys**2 + zs**2)
+        + force[..., 4]
+        * (-EIyz * t9 + EIz * EIzr * t8 - t10 * t6 * zs + 2 * t7 * t8 * zs)
+        + force[..., 5]
+        * (2 * EIy * EIz * t8 * ys - EIy * t9 + EIyz * EIzr * t8 - t10 * t7 * ys)
+        + EIwr * force[..., 6] / ECw
+    )
+    return out
+
+
 def integrands(y, z, omega, omega_y, omega_z, ys, zs):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Returns (20,). 16 operations.
+    Returns (26,). 25 operations.
     """
     [y, z, omega, omega_y, omega_z, ys, zs] = _floats(
         y, z, omega, omega_y, omega_z, ys, zs
     )
-    out = _zeros((20,), y, z, omega, omega_y, omega_z, ys, zs)
-    out[..., 0] = out[..., 7] = out[..., 16] = 1
-    out[..., 1] = omega**2
-    out[..., 2] = out[..., 10] = z**2
-    out[..., 3] = out[..., 11] = y * z
-    out[..., 4] = out[..., 12] = y**2
-    out[..., 5] = omega_y**2 + omega_z**2
-    out[..., 6] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
-    out[..., 8] = omega * y
-    out[..., 9] = omega * z
-    out[..., 13] = out[..., 17] = omega
-    out[..., 14] = out[..., 18] = z
-    out[..., 15] = out[..., 19] = y
+    out = _zeros((26,), y, z, omega, omega_y, omega_z, ys, zs)
+    t0 = y**2
+    t1 = z**2
+    out[..., 0] = out[..., 10] = out[..., 19] = 1
+    out[..., 1] = out[..., 20] = omega**2
+    out[..., 2] = omega * t0 + omega * t1
+    out[..., 3] = out[..., 13] = out[..., 21] = t1
+    out[..., 4] = t1 * y + y**3
+    out[..., 5] = out[..., 14] = y * z
+    out[..., 6] = out[..., 15] = out[..., 22] = t0
+    out[..., 7] = t0 * z + z**3
+    out[..., 8] = omega_y**2 + omega_z**2
+    out[..., 9] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
+    out[..., 11] = omega * y
+    out[..., 12] = omega * z
+    out[..., 16] = out[..., 23] = omega
+    out[..., 17] = out[..., 24] = z
+    out[..., 18] = out[..., 25] = y
     return out

@@ -94,6 +94,14 @@ INTEGRALS = {
         "optional": False,
         "powers": (1, 1),
     },
+    "rhoIz": {
+        "weight": "rho",
+        "geometric": "Iz",
+        "part": "",
+        "integrand": "y**2",
+        "optional": False,
+        "powers": (3, 1),
+    },
     "rhoSz": {
         "weight": "rho",
         "geometric": "Sz",
@@ -155,13 +163,15 @@ KERNELS = {
     "system": (("EA", "EIz", "GAsy"), (), (6, 6)),
     "thermal": (("EA", "EIz", "alpha_EA", "alpha_EIz", "alpha_ESz"), (), (6, 3)),
     "weight": (("rhoA", "rhoSz"), (), (3, 3)),
+    "mass": (("rhoA", "rhoIz", "rhoSz"), (), (3, 3)),
     "rigid_modes": ((), (), (3, 6)),
     "shift": (("ya",), (), (3, 3)),
     "resultants": (("ya",), (), (3, 3)),
     "turning": (("kz",), (), (3, 3)),
     "displacement": (("y",), (), (3, 3)),
     "strain": (("y",), (), (3, 3)),
-    "integrands": (("y",), (), (8,)),
+    "geometric": (("ya",), (("force", 3),), (6, 6)),
+    "integrands": (("y",), (), (9,)),
 }
 
 
@@ -924,6 +934,19 @@ def weight(rhoA, rhoSz):
     return out
 
 
+def mass(rhoA, rhoIz, rhoSz):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Returns (3, 3). 1 operations.
+    """
+    [rhoA, rhoIz, rhoSz] = _floats(rhoA, rhoIz, rhoSz)
+    out = _zeros((3, 3), rhoA, rhoIz, rhoSz)
+    out[..., 0, 0] = out[..., 1, 1] = rhoA
+    out[..., 0, 2] = out[..., 2, 0] = -rhoSz
+    out[..., 2, 2] = rhoIz
+    return out
+
+
 def rigid_modes():
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -995,15 +1018,28 @@ def strain(y):
     return out
 
 
+def geometric(ya, force):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Returns (6, 6). 1 operations.
+    """
+    [ya, force] = _floats(ya, force)
+    out = _zeros((6, 6), ya, force[..., 0])
+    out[..., 2, 5] = out[..., 5, 2] = force[..., 1] * ya
+    out[..., 4, 4] = force[..., 0]
+    return out
+
+
 def integrands(y):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Returns (8,). 1 operations.
+    Returns (9,). 1 operations.
     """
     [y] = _floats(y)
-    out = _zeros((8,), y)
+    out = _zeros((9,), y)
     out[..., 0] = out[..., 2] = out[..., 3] = out[..., 6] = 1
-    out[..., 1] = out[..., 4] = y**2
-    out[..., 5] = out[..., 7] = y
+    out[..., 1] = out[..., 4] = out[..., 7] = y**2
+    out[..., 5] = out[..., 8] = y
     return out

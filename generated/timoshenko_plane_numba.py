@@ -857,6 +857,25 @@ def weight_batch(rhoA, rhoSz, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def mass(rhoA, rhoIz, rhoSz, out):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Fills out (3, 3). 1 operations.
+    """
+    out[:] = 0.0
+    out[0, 0] = out[1, 1] = rhoA
+    out[0, 2] = out[2, 0] = -rhoSz
+    out[2, 2] = rhoIz
+
+
+@njit(cache=True, nogil=True)
+def mass_batch(rhoA, rhoIz, rhoSz, out):
+    """Apply mass to every row."""
+    for i in range(out.shape[0]):
+        mass(rhoA[i], rhoIz[i], rhoSz[i], out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def rigid_modes(out):
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -965,16 +984,35 @@ def strain_batch(y, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def geometric(ya, force, out):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Fills out (6, 6). 1 operations.
+    """
+    out[:] = 0.0
+    out[2, 5] = out[5, 2] = force[1] * ya
+    out[4, 4] = force[0]
+
+
+@njit(cache=True, nogil=True)
+def geometric_batch(ya, force, out):
+    """Apply geometric to every row."""
+    for i in range(out.shape[0]):
+        geometric(ya[i], force[i], out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def integrands(y, out):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Fills out (8,). 1 operations.
+    Fills out (9,). 1 operations.
     """
     out[:] = 0.0
     out[0] = out[2] = out[3] = out[6] = 1
-    out[1] = out[4] = y**2
-    out[5] = out[7] = y
+    out[1] = out[4] = out[7] = y**2
+    out[5] = out[8] = y
 
 
 @njit(cache=True, nogil=True)

@@ -56,6 +56,14 @@ INTEGRALS = {
         "optional": False,
         "powers": (1, 3),
     },
+    "EIyr": {
+        "weight": "E",
+        "geometric": "Iyr",
+        "part": "",
+        "integrand": "y**3 + y*z**2",
+        "optional": True,
+        "powers": (4, 1),
+    },
     "EIyz": {
         "weight": "E",
         "geometric": "Iyz",
@@ -71,6 +79,14 @@ INTEGRALS = {
         "integrand": "y**2",
         "optional": False,
         "powers": (3, 1),
+    },
+    "EIzr": {
+        "weight": "E",
+        "geometric": "Izr",
+        "part": "",
+        "integrand": "y**2*z + z**3",
+        "optional": True,
+        "powers": (3, 2),
     },
     "GAsy": {
         "weight": "G",
@@ -151,6 +167,30 @@ INTEGRALS = {
         "integrand": "1",
         "optional": False,
         "powers": (1, 1),
+    },
+    "rhoIy": {
+        "weight": "rho",
+        "geometric": "Iy",
+        "part": "",
+        "integrand": "z**2",
+        "optional": False,
+        "powers": (1, 3),
+    },
+    "rhoIyz": {
+        "weight": "rho",
+        "geometric": "Iyz",
+        "part": "",
+        "integrand": "y*z",
+        "optional": True,
+        "powers": (2, 2),
+    },
+    "rhoIz": {
+        "weight": "rho",
+        "geometric": "Iz",
+        "part": "",
+        "integrand": "y**2",
+        "optional": False,
+        "powers": (3, 1),
     },
     "rhoSy": {
         "weight": "rho",
@@ -274,13 +314,23 @@ KERNELS = {
         (12, 3),
     ),
     "weight": (("rhoA", "rhoSy", "rhoSz", "ys", "zs"), (), (6, 3)),
+    "mass": (
+        ("rhoA", "rhoIy", "rhoIyz", "rhoIz", "rhoSy", "rhoSz", "ys", "zs"),
+        (),
+        (6, 6),
+    ),
     "rigid_modes": ((), (), (6, 6)),
     "shift": (("ya", "ys", "za", "zs"), (), (6, 6)),
     "resultants": (("ya", "ys", "za", "zs"), (), (6, 6)),
     "turning": (("kx", "ky", "kz"), (), (6, 6)),
     "displacement": (("y", "z", "ys", "zs"), (), (3, 6)),
     "strain": (("y", "z", "omega_y", "omega_z", "ys", "zs"), (), (3, 6)),
-    "integrands": (("y", "z", "omega_y", "omega_z", "ys", "zs"), (), (16,)),
+    "geometric": (
+        ("EA", "EIy", "EIyr", "EIyz", "EIz", "EIzr", "ya", "ys", "za", "zs"),
+        (("force", 6),),
+        (12, 12),
+    ),
+    "integrands": (("y", "z", "omega_y", "omega_z", "ys", "zs"), (), (21,)),
 }
 
 
@@ -2357,6 +2407,30 @@ def weight(rhoA, rhoSy, rhoSz, ys, zs):
     return out
 
 
+def mass(rhoA, rhoIy, rhoIyz, rhoIz, rhoSy, rhoSz, ys, zs):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Returns (6, 6). 19 operations.
+    """
+    [rhoA, rhoIy, rhoIyz, rhoIz, rhoSy, rhoSz, ys, zs] = _floats(
+        rhoA, rhoIy, rhoIyz, rhoIz, rhoSy, rhoSz, ys, zs
+    )
+    out = _zeros((6, 6), rhoA, rhoIy, rhoIyz, rhoIz, rhoSy, rhoSz, ys, zs)
+    t0 = -rhoSz
+    out[..., 0, 0] = out[..., 1, 1] = out[..., 2, 2] = rhoA
+    out[..., 0, 4] = out[..., 4, 0] = rhoSy
+    out[..., 0, 5] = out[..., 5, 0] = t0
+    out[..., 1, 3] = out[..., 3, 1] = rhoA * zs - rhoSy
+    out[..., 2, 3] = out[..., 3, 2] = -rhoA * ys - t0
+    out[..., 3, 3] = (
+        rhoA * (ys**2 + zs**2) + rhoIy + rhoIz - 2 * rhoSy * zs - 2 * rhoSz * ys
+    )
+    out[..., 4, 4] = rhoIy
+    out[..., 4, 5] = out[..., 5, 4] = -rhoIyz
+    out[..., 5, 5] = rhoIz
+    return out
+
+
 def rigid_modes():
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -2450,19 +2524,80 @@ def strain(y, z, omega_y, omega_z, ys, zs):
     return out
 
 
+def geometric(EA, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Returns (12, 12). 83 operations.
+    """
+    [EA, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force] = _floats(
+        EA, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force
+    )
+    out = _zeros(
+        (12, 12), EA, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force[..., 0]
+    )
+    t0 = ya / 2
+    t1 = za / 2
+    t2 = force[..., 3] / 2
+    t3 = zs / 2
+    t4 = ys / 2
+    t6 = EIy * EIz
+    t7 = EIyz**2
+    t8 = 1 / (t6 - t7)
+    t10 = 2 * t8
+    t5 = 1 / EA
+    t9 = EIyr * t8
+    out[..., 3, 4] = out[..., 4, 3] = force[..., 1] / 2
+    out[..., 3, 5] = out[..., 5, 3] = force[..., 2] / 2
+    out[..., 3, 7] = out[..., 7, 3] = -force[..., 2]
+    out[..., 3, 8] = out[..., 8, 3] = force[..., 1]
+    out[..., 3, 9] = out[..., 9, 3] = force[..., 1] * (ya - ys) + force[..., 2] * (
+        za - zs
+    )
+    out[..., 3, 10] = out[..., 4, 9] = out[..., 9, 4] = out[..., 10, 3] = (
+        -force[..., 0] * t0 - force[..., 5] / 2
+    )
+    out[..., 3, 11] = out[..., 5, 9] = out[..., 9, 5] = out[..., 11, 3] = (
+        -force[..., 0] * t1 + force[..., 4] / 2
+    )
+    out[..., 4, 10] = out[..., 10, 4] = force[..., 2] * za
+    out[..., 4, 11] = out[..., 11, 4] = (
+        force[..., 1] * (-t1 + t3) + force[..., 2] * (-t0 - t4) - t2
+    )
+    out[..., 5, 10] = out[..., 10, 5] = (
+        force[..., 1] * (-t1 - t3) + force[..., 2] * (-t0 + t4) + t2
+    )
+    out[..., 5, 11] = out[..., 11, 5] = force[..., 1] * ya
+    out[..., 7, 7] = out[..., 8, 8] = force[..., 0]
+    out[..., 7, 9] = out[..., 9, 7] = force[..., 0] * zs - force[..., 4]
+    out[..., 8, 9] = out[..., 9, 8] = -force[..., 0] * ys - force[..., 5]
+    out[..., 9, 9] = (
+        force[..., 0] * (EIy * t5 + EIz * t5 + ys**2 + zs**2)
+        + force[..., 4]
+        * (-EIyz * t9 + EIz * EIzr * t8 - t10 * t6 * zs + 2 * t7 * t8 * zs)
+        + force[..., 5]
+        * (2 * EIy * EIz * t8 * ys - EIy * t9 + EIyz * EIzr * t8 - t10 * t7 * ys)
+    )
+    return out
+
+
 def integrands(y, z, omega_y, omega_z, ys, zs):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Returns (16,). 10 operations.
+    Returns (21,). 16 operations.
     """
     [y, z, omega_y, omega_z, ys, zs] = _floats(y, z, omega_y, omega_z, ys, zs)
-    out = _zeros((16,), y, z, omega_y, omega_z, ys, zs)
-    out[..., 0] = out[..., 4] = out[..., 5] = out[..., 7] = out[..., 13] = 1
-    out[..., 1] = out[..., 8] = z**2
-    out[..., 2] = out[..., 9] = y * z
-    out[..., 3] = out[..., 10] = y**2
-    out[..., 6] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
-    out[..., 11] = out[..., 14] = z
-    out[..., 12] = out[..., 15] = y
+    out = _zeros((21,), y, z, omega_y, omega_z, ys, zs)
+    t0 = z**2
+    t1 = y**2
+    out[..., 0] = out[..., 6] = out[..., 7] = out[..., 9] = out[..., 15] = 1
+    out[..., 1] = out[..., 10] = out[..., 16] = t0
+    out[..., 2] = t0 * y + y**3
+    out[..., 3] = out[..., 11] = out[..., 17] = y * z
+    out[..., 4] = out[..., 12] = out[..., 18] = t1
+    out[..., 5] = t1 * z + z**3
+    out[..., 8] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
+    out[..., 13] = out[..., 19] = z
+    out[..., 14] = out[..., 20] = y
     return out

@@ -372,6 +372,23 @@ def weight_batch(rhoA, rhoSz, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def mass(rhoA, out):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Fills out (3, 3). 0 operations.
+    """
+    out[:] = 0.0
+    out[0, 0] = out[1, 1] = rhoA
+
+
+@njit(cache=True, nogil=True)
+def mass_batch(rhoA, out):
+    """Apply mass to every row."""
+    for i in range(out.shape[0]):
+        mass(rhoA[i], out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def rigid_modes(out):
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -494,6 +511,25 @@ def strain_batch(out):
     """Apply strain to every row."""
     for i in range(out.shape[0]):
         strain(out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def geometric(ya, force, out):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Fills out (6, 6). 1 operations.
+    """
+    out[:] = 0.0
+    out[2, 5] = out[5, 2] = force[1] * ya
+    out[4, 4] = force[0]
+
+
+@njit(cache=True, nogil=True)
+def geometric_batch(ya, force, out):
+    """Apply geometric to every row."""
+    for i in range(out.shape[0]):
+        geometric(ya[i], force[i], out[i])
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -133,6 +133,7 @@ KERNELS = {
     "system": (("EA",), (), (10, 10)),
     "thermal": (("EA", "alpha_EA", "alpha_ESy", "alpha_ESz"), (), (10, 3)),
     "weight": (("rhoA", "rhoSy", "rhoSz"), (), (5, 3)),
+    "mass": (("rhoA",), (), (5, 5)),
     "rigid_modes": ((), (), (5, 6)),
     "shift": (("ya", "za"), (), (5, 5)),
     "resultants": (("ya", "za"), (), (5, 5)),
@@ -140,6 +141,7 @@ KERNELS = {
     "constraints": ((), (), (4, 10)),
     "displacement": (("y", "z"), (), (3, 5)),
     "strain": ((), (), (3, 1)),
+    "geometric": (("ya", "za"), (("force", 5),), (10, 10)),
     "integrands": (("y", "z"), (), (7,)),
 }
 
@@ -465,6 +467,17 @@ def weight(rhoA, rhoSy, rhoSz):
     return out
 
 
+def mass(rhoA):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Returns (5, 5). 0 operations.
+    """
+    [rhoA] = _floats(rhoA)
+    out = _zeros((5, 5), rhoA)
+    out[..., 0, 0] = out[..., 1, 1] = out[..., 2, 2] = rhoA
+    return out
+
+
 def rigid_modes():
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -557,6 +570,23 @@ def strain():
     """
     out = _zeros((3, 1))
     out[..., 0, 0] = 1
+    return out
+
+
+def geometric(ya, za, force):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Returns (10, 10). 8 operations.
+    """
+    [ya, za, force] = _floats(ya, za, force)
+    out = _zeros((10, 10), ya, za, force[..., 0])
+    out[..., 3, 8] = out[..., 8, 3] = force[..., 2] * za
+    out[..., 3, 9] = out[..., 4, 8] = out[..., 8, 4] = out[..., 9, 3] = (
+        -force[..., 1] * za / 2 - force[..., 2] * ya / 2
+    )
+    out[..., 4, 9] = out[..., 9, 4] = force[..., 1] * ya
+    out[..., 6, 6] = out[..., 7, 7] = force[..., 0]
     return out
 
 

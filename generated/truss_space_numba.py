@@ -416,6 +416,23 @@ def weight_batch(rhoA, rhoSy, rhoSz, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def mass(rhoA, out):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Fills out (5, 5). 0 operations.
+    """
+    out[:] = 0.0
+    out[0, 0] = out[1, 1] = out[2, 2] = rhoA
+
+
+@njit(cache=True, nogil=True)
+def mass_batch(rhoA, out):
+    """Apply mass to every row."""
+    for i in range(out.shape[0]):
+        mass(rhoA[i], out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def rigid_modes(out):
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -545,6 +562,29 @@ def strain_batch(out):
     """Apply strain to every row."""
     for i in range(out.shape[0]):
         strain(out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def geometric(ya, za, force, out):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Fills out (10, 10). 8 operations.
+    """
+    out[:] = 0.0
+    out[3, 8] = out[8, 3] = force[2] * za
+    out[3, 9] = out[4, 8] = out[8, 4] = out[9, 3] = (
+        -force[1] * za / 2 - force[2] * ya / 2
+    )
+    out[4, 9] = out[9, 4] = force[1] * ya
+    out[6, 6] = out[7, 7] = force[0]
+
+
+@njit(cache=True, nogil=True)
+def geometric_batch(ya, za, force, out):
+    """Apply geometric to every row."""
+    for i in range(out.shape[0]):
+        geometric(ya[i], za[i], force[i], out[i])
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -557,6 +557,26 @@ def weight_batch(rhoA, rhoSw, rhoSy, rhoSz, ys, zs, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def mass(rhoA, rhoIy, rhoIz, rhoSy, rhoSz, ys, zs, out):
+    """Twice the kinetic energy per length, as a form in du/dt.
+
+    Fills out (7, 7). 16 operations.
+    """
+    out[:] = 0.0
+    out[0, 0] = out[1, 1] = out[2, 2] = rhoA
+    out[1, 3] = out[3, 1] = rhoA * zs - rhoSy
+    out[2, 3] = out[3, 2] = -rhoA * ys + rhoSz
+    out[3, 3] = rhoA * (ys**2 + zs**2) + rhoIy + rhoIz - 2 * rhoSy * zs - 2 * rhoSz * ys
+
+
+@njit(cache=True, nogil=True)
+def mass_batch(rhoA, rhoIy, rhoIz, rhoSy, rhoSz, ys, zs, out):
+    """Apply mass to every row."""
+    for i in range(out.shape[0]):
+        mass(rhoA[i], rhoIy[i], rhoIz[i], rhoSy[i], rhoSz[i], ys[i], zs[i], out[i])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def rigid_modes(out):
     """FIELDS of the node line through (ya, za) in its six rigid motions.
 
@@ -705,24 +725,95 @@ def strain_batch(y, z, omega, omega_y, omega_z, ys, zs, out):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, out):
+    """Twice the second-order energy per length under the internal forces, as a form in
+    (u, u'), for a node line through (ya, za).
+
+    Fills out (14, 14). 86 operations.
+    """
+    out[:] = 0.0
+    t0 = ya / 2
+    t1 = za / 2
+    t2 = force[3] / 2
+    t3 = zs / 2
+    t4 = ys / 2
+    t6 = EIy * EIz
+    t7 = EIyz**2
+    t8 = 1 / (t6 - t7)
+    t10 = 2 * t8
+    t5 = 1 / EA
+    t9 = EIyr * t8
+    out[3, 4] = out[4, 3] = force[1] / 2
+    out[3, 5] = out[5, 3] = force[2] / 2
+    out[3, 8] = out[8, 3] = -force[2]
+    out[3, 9] = out[9, 3] = force[1]
+    out[3, 10] = out[10, 3] = force[1] * (ya - ys) + force[2] * (za - zs)
+    out[3, 11] = out[4, 10] = out[10, 4] = out[11, 3] = -force[0] * t0 - force[5] / 2
+    out[3, 12] = out[5, 10] = out[10, 5] = out[12, 3] = -force[0] * t1 + force[4] / 2
+    out[4, 11] = out[11, 4] = force[2] * za
+    out[4, 12] = out[12, 4] = force[1] * (-t1 + t3) + force[2] * (-t0 - t4) - t2
+    out[5, 11] = out[11, 5] = force[1] * (-t1 - t3) + force[2] * (-t0 + t4) + t2
+    out[5, 12] = out[12, 5] = force[1] * ya
+    out[8, 8] = out[9, 9] = force[0]
+    out[8, 10] = out[10, 8] = force[0] * zs - force[4]
+    out[9, 10] = out[10, 9] = -force[0] * ys - force[5]
+    out[10, 10] = (
+        force[0] * (EIy * t5 + EIz * t5 + ys**2 + zs**2)
+        + force[4] * (-EIyz * t9 + EIz * EIzr * t8 - t10 * t6 * zs + 2 * t7 * t8 * zs)
+        + force[5]
+        * (2 * EIy * EIz * t8 * ys - EIy * t9 + EIyz * EIzr * t8 - t10 * t7 * ys)
+        + EIwr * force[6] / ECw
+    )
+
+
+@njit(cache=True, nogil=True)
+def geometric_batch(
+    EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, out
+):
+    """Apply geometric to every row."""
+    for i in range(out.shape[0]):
+        geometric(
+            EA[i],
+            ECw[i],
+            EIwr[i],
+            EIy[i],
+            EIyr[i],
+            EIyz[i],
+            EIz[i],
+            EIzr[i],
+            ya[i],
+            ys[i],
+            za[i],
+            zs[i],
+            force[i],
+            out[i],
+        )
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def integrands(y, z, omega, omega_y, omega_z, ys, zs, out):
     """The integrands of INTEGRALS, less their weights, at (y, z) from the centroid of
     each one's part.
 
-    Fills out (19,). 13 operations.
+    Fills out (24,). 22 operations.
     """
     out[:] = 0.0
-    out[0] = out[6] = out[15] = 1
+    t0 = y**2
+    t1 = z**2
+    out[0] = out[9] = out[18] = 1
     out[1] = omega**2
-    out[2] = out[9] = z**2
-    out[3] = out[10] = y * z
-    out[4] = out[11] = y**2
-    out[5] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
-    out[7] = omega * y
-    out[8] = omega * z
-    out[12] = out[16] = omega
-    out[13] = out[17] = z
-    out[14] = out[18] = y
+    out[2] = omega * t0 + omega * t1
+    out[3] = out[12] = out[19] = t1
+    out[4] = t1 * y + y**3
+    out[5] = out[13] = y * z
+    out[6] = out[14] = out[20] = t0
+    out[7] = t0 * z + z**3
+    out[8] = (omega_y - z + zs) ** 2 + (omega_z + y - ys) ** 2
+    out[10] = omega * y
+    out[11] = omega * z
+    out[15] = out[21] = omega
+    out[16] = out[22] = z
+    out[17] = out[23] = y
 
 
 @njit(cache=True, nogil=True)

@@ -2,14 +2,17 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, ModelWarning
 from directrix.runtime import geometry
 from directrix.runtime.dofs import Dofs
-from directrix.runtime.loads import Loads
+from directrix.runtime.loads import SNAP, Loads
+from directrix.runtime.masses import Masses
 from directrix.runtime.model.schema import Member
 from directrix.runtime.model.tables import Tables
 from directrix.runtime.properties import Properties
@@ -52,8 +55,29 @@ class Frame:
         }
         self.dofs = Dofs(self, tables)
         self.supports = Supports(self, tables)
+        self.masses, self.imperfections = Masses(self, tables), tuple(
+            tables.imperfections
+        )
         self.loads = Loads(self, tables)
         self._warn_of_stray_nodes()
+
+    def under(self, factors: Array) -> "Frame":
+        """This frame with one load case: the combination with these factors."""
+        frame = copy(self)
+        frame.loads = self.loads.under(factors)
+        frame.properties = {theory: copy(p) for theory, p in self.properties.items()}
+        for properties in frame.properties.values():
+            properties.frame = frame
+        return frame
+
+    def places(self, member: int, s: ArrayLike) -> Array:
+        """Distances along a member, checked to lie on it."""
+        places, length = np.asarray(s, dtype=float), self.axes.length[member]
+        for off in places[~(np.abs(places / length - 0.5) <= 0.5 + SNAP)][:1]:
+            raise ModelError(
+                f"{off} lies off {self.member_label(member)}, whose length is {length:.12g}"
+            )
+        return np.asarray(np.clip(places, 0, length))
 
     def per_member(self, read: Callable[[Member], Any]) -> Array:
         """An option of every member, read once for each kind."""

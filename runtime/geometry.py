@@ -29,6 +29,9 @@ def carry(offsets: Array) -> Array:
     return out
 
 
+TILT = carry(np.eye(3)[0]) - np.eye(6)  # the rate along x of a rigid motion
+
+
 def twice(rotations: Array) -> Array:
     """(..., 6, 6): a rotation for a translation and a turn, or a force and a moment."""
     out = np.zeros((*rotations.shape[:-2], 6, 6))

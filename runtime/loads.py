@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -48,6 +49,12 @@ class MemberLoads:
     def __len__(self) -> int:
         return len(self.member)
 
+    def under(self, factors: Array) -> MemberLoads:
+        """The loads of a combination, as one case."""
+        acting = self[factors[self.case] != 0]
+        values = acting.values * factors[acting.case, None, None]
+        return replace(acting, case=0 * acting.case, values=values)
+
     def __getitem__(self, rows: Array) -> MemberLoads:
         return MemberLoads(*(getattr(self, f.name)[rows] for f in fields(self)))
 
@@ -65,6 +72,7 @@ class Loads:
         )
         self.forces = np.zeros((frame.dofs.count, len(self.cases)))
         self.moves = np.zeros_like(self.forces)
+        self.gravity = np.zeros((3, len(self.cases)))  # what acts on the nodes' masses
         self._case = {name: k for k, name in enumerate(self.cases)}
         self._node_keys = {force_name(name): name for name in frame.dofs.fields}
         self._point_keys, self._line_keys = self._member_keys()
@@ -87,6 +95,13 @@ class Loads:
                 for c in strange
             ]
         refuse(problems)
+
+    def under(self, factors: Array) -> Loads:
+        combined, column = copy(self), factors[:, None]
+        combined.forces, combined.moves = self.forces @ column, self.moves @ column
+        combined.gravity = self.gravity @ column
+        combined.on_members = self.on_members.under(factors)
+        return combined
 
     def label(
         self, number: int | np.integer, member: int | np.integer | None = None
@@ -171,6 +186,7 @@ class Loads:
             values[:, GRAVITY] = -load.gravity * frame.up
         if load.member is None:
             members: Any = np.arange(len(frame.members))
+            self._weigh_masses(values[0, GRAVITY], self._case[load.case])
         else:
             names = [load.member] if isinstance(load.member, str) else load.member
             members = [frame.members.find(name) for name in names]
@@ -182,6 +198,14 @@ class Loads:
             load.point is not None,
         )
         return members, number, self._case[load.case], start, end, *flags, values
+
+    def _weigh_masses(self, gravity: Array, case: int) -> None:
+        frame, masses = self.frame, self.frame.masses
+        weights = np.outer(masses.mass, gravity)
+        forces = np.hstack([weights, np.cross(masses.offsets, weights)])
+        dofs = masses.nodes[:, None] * frame.dofs.width + np.arange(frame.dofs.width)
+        self.forces[dofs, case] += forces[:, frame.slots]
+        self.gravity[:, case] += gravity
 
     def _gather(self, rows: list[tuple[Any, ...]], problems: list[str]) -> MemberLoads:
         blank = (
@@ -256,6 +280,12 @@ def _check_options(load: Load) -> None:
         )
     if load.projected and (load.axes == "local" or moments or not forces):
         raise ModelError("projected applies to qx, qy and qz in global axes")
+    if load.follower and (
+        load.axes != "local" or load.point or not {*load.extra} <= {"qy", "qz"}
+    ):
+        raise ModelError('a follower load has qy or qz alone, with axes = "local"')
+    if load.member is None and load.span:
+        raise ModelError("span needs a member")
     if load.gravity is not None and load.axes == "local":
         raise ModelError("gravity acts in global axes")
     if load.point is not None and not forces:

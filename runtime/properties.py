@@ -46,12 +46,13 @@ class Profile:
         if point == "shear_centre":
             y, z = (self.value(name, t, np.zeros_like(t)) for name in ("ys", "zs"))
             return y, z if self.theory.space else 0.0
-        first, last = (np.subtract(point, self.sections[i].centroid()) for i in (0, -1))
+        first = np.subtract(point, self.sections[0].centroid())
         if not self.theory.space and point[1] != 0 and first[1] != 0:
             raise ModelError(
                 f"the section point {list(point)} lies off the model's plane"
             )
-        y, z = (a if a == b else a * (1 - t) + b * t for a, b in zip(first, last))
+        centre = self.taper.centroid(t) if self.taper else self.sections[0].centroid()
+        y, z = point[0] - centre[0], point[1] - centre[1]
         return y, z if self.theory.space else 0.0
 
     def function(self, name: str, part: str, point: Point, t: Array) -> Any:
@@ -182,6 +183,15 @@ class Properties:
         compiled = self.frame.compiled and "length" in self.theory.arguments(kernel)
         compiled |= self.frame.compiled and kernel == "series"
         return self.theory.run(kernel, value, batch, compiled)
+
+    def bending(self, axis: str, members: Array, s: Array) -> Array:
+        """The bending stiffness about local y or z, or the nearest principal axis."""
+        own = self.value(f"EI{axis}", members, s)
+        if "EIyz" not in self.theory.integrals:
+            return own
+        half = (own - self.value("EIy" if axis == "z" else "EIz", members, s)) / 2
+        side = np.where(half != 0, np.sign(half), 1 if axis == "z" else -1)
+        return own - half + side * np.hypot(half, self.value("EIyz", members, s))
 
     def canonical(self, members: Array, s: Array | None = None) -> tuple[Array, Array]:
         """The node line's state (u, f) from the theory's own, and the inverse."""

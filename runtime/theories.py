@@ -4,7 +4,7 @@ import hashlib
 import importlib
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from importlib.util import module_from_spec, spec_from_file_location
@@ -65,6 +65,12 @@ class Theory:
                 "generate it, then build the model again"
             )
         return _import(twin)
+
+    def places(self, names: Sequence[str]) -> Array:
+        """(names, n): picks these fields out of the theory's; zero for one it lacks."""
+        return np.array(
+            [[float(name == field) for field in self.fields] for name in names]
+        )
 
     def arguments(self, kernel: str) -> tuple[str, ...]:
         """The scalar arguments of a kernel."""

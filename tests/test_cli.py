@@ -24,6 +24,16 @@ def test_solve_prints_tables_or_json():
     assert f"{result.reaction('A', 'snow').fx:.6g}" in text and "wind" not in text
 
 
+def test_buckle_modes_and_second_order():
+    model = dx.load(PORTAL)
+    text = run("buckle", PORTAL, "--case", "snow", "--constant", "dead").stdout
+    assert f"{model.buckle(case='snow', constant='dead').factors[0]:.6g}" in text
+    found = json.loads(run("modes", PORTAL, "--count", 2, "--json").stdout)
+    assert found["frequencies"] == pytest.approx(model.modes(2).frequencies)
+    text = run("solve", PORTAL, "--second-order", "--case", "snow_leads").stdout
+    assert f"{model.solve(True, cases=['snow_leads']).displacement('B').ux:.6g}" in text
+
+
 @pytest.mark.parametrize(
     "name, text, message",
     [

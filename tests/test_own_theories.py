@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from helpers import ALPHA, EA, EI, GAS, ROOT, E, G, beam, close, frame
+from helpers import ALPHA, DENSITY, EA, EI, GAS, ROOT, E, G, beam, close, frame
 from scipy.integrate import quad
 
 import directrix as dx
@@ -90,6 +90,19 @@ def test_reddy_reversed_released_heated_and_curved(shipped):
     assert m.solve().equilibrium().error < 1e-12
 
 
+def test_reddy_buckles_and_vibrates(shipped):
+    """Navier's solution of the simple span, from the energies of Reddy (1984)."""
+    m = beam(L, "pinned", "uy", theory="reddy", theories=shipped, section=REDDY)
+    m.load(node="B", fx=-1)
+    wave, inertia = np.pi / L, B * H**3 / 12
+    shapes = inertia * np.array([[wave**2, -0.8 * wave], [-0.8 * wave, 68 / 105]])
+    K = E * wave**2 * shapes + np.diag([0, G * B * H * 8 / 15])
+    M = DENSITY * (shapes + np.diag([B * H, 0]))
+    assert m.buckle().factors[0] == close(np.linalg.det(K) / K[1, 1] / wave**2)
+    lowest = np.linalg.eigvals(np.linalg.solve(M, K)).min()
+    assert m.modes(1).frequencies[0] == close(np.sqrt(lowest) / (2 * np.pi))
+
+
 def composite(shipped, stiffness, *ends):
     layers = {
         "A_top": 0.12,
@@ -118,6 +131,18 @@ def test_newmark(shipped, stiffness):
     assert abs(r.displacement("A").slip) == close(
         0.21 / apart / a**2 * (3 - np.tanh(3 * a) / a)
     )
+
+
+def test_newmark_buckles(shipped):
+    """Girhammar and Gopu (1993), for a force through the centroid of both layers."""
+    top, bottom = 30e6 * 0.12, E * 5e-3
+    m = composite(shipped, 5e4, "pinned", "uy")
+    m.load(node="B", fx=-1)
+    series, wave = top * bottom / (top + bottom), np.pi / 6
+    stiffness = (
+        30e6 * 1.4e-4 + E * 8e-5 + series * 0.21**2 / (1 + series * wave**2 / 5e4)
+    )
+    assert m.buckle().factors[0] == close(stiffness * wave**2, 1e-8)
 
 
 def test_an_extra_field_takes_supports_loads_and_springs(shipped):

@@ -16,10 +16,18 @@ def solve(
         list[str] | None,
         typer.Option(help="Solve only this case or combination. May be repeated."),
     ] = None,
+    second_order: Annotated[
+        bool,
+        typer.Option(
+            "--second-order", help="Find equilibrium on the displaced structure."
+        ),
+    ] = False,
     theories: Theories = None,
 ) -> None:
     """Displacements, reactions and internal forces."""
-    result = load(model, theories=theories or ()).solve(cases=case or None)
+    result = load(model, theories=theories or ()).solve(
+        second_order, cases=case or None
+    )
     data = result.to_dict()
     if as_json:
         print_json(data)

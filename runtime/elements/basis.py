@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from directrix.runtime.elements.pieces import Pieces
-from directrix.runtime.geometry import carry, twice
+from directrix.runtime.geometry import TILT, carry, twice
 from directrix.runtime.properties import Properties
 from directrix.runtime.vocabulary import STANDARD, Array
 
@@ -51,8 +51,20 @@ class Basis:
         out[:, :, self._rigid] = 0
         return out
 
-    def rigid_motions(self, cell: Array, s: Array) -> Array:
-        """(k, n, 6): the fields under unit motions of the middle of each cell."""
+    def moving(self, cell: Array, s: Array) -> Array:
+        """(k, 2n, size): the node line's fields, and the rates of their vectors."""
+        members = self.members[self.cells.row[cell]]
+        u, rate = self._polynomials(cell, s, 0), self._polynomials(cell, s, 1)
+        if self.properties.frame.axes.turning[members].any():
+            rate += self.properties.call("turning", members, s) @ u
+        for rows, order in ((u, 0), (rate, 1)):
+            rows[:, :, self._rigid] = self.rigid_motions(cell, s, order)[
+                :, :, self._motions
+            ]
+        return np.hstack([u, rate])
+
+    def rigid_motions(self, cell: Array, s: Array, order: int = 0) -> Array:
+        """(k, n, 6): the fields under unit motions of each cell's middle, or their rates."""
         axes, members = self.properties.frame.axes, self.members[self.cells.row[cell]]
         middle = self.cells.start[cell] + self.cells.size[cell] / 2
         if axes.turning[members].any():
@@ -61,7 +73,9 @@ class Basis:
             moved = here @ carry(arm) @ there.swapaxes(1, 2)
         else:
             moved = carry(np.outer(s - middle, (1.0, 0.0, 0.0)))
-        return self.properties.call("rigid_modes", members, s) @ moved
+        return self.properties.call("rigid_modes", members, s) @ (
+            TILT @ moved if order else moved
+        )
 
     def quadrature(
         self, rule: tuple[Array, Array], part: slice

@@ -10,6 +10,8 @@ G is the flexibility of the piece as a cantilever. F, G and Q stay bounded howev
 long the piece is, where a transfer matrix grows as exp(kL).
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from directrix.runtime.elements.element import solve_scaled
@@ -17,33 +19,60 @@ from directrix.runtime.elements.pieces import Pieces
 from directrix.runtime.vocabulary import Array
 
 
-class Chain:
-    """`mixed` is (pieces, 2n, 2n + cases), and `whole` is the same for each member."""
+class Joined(Protocol):
+    """The pieces of each member, made to meet. `mixed` is (pieces, 2n, 2n + cases)."""
 
-    def __init__(self, pieces: Pieces, mixed: Array) -> None:
-        self.pieces, self.mixed, self.n = pieces, mixed, mixed.shape[1] // 2
+    mixed: Array
+
+    def matrices(self) -> tuple[Array, Array]:
+        """Stiffness and load vectors over ENDS."""
+
+    def states(self, ends: Array, factors: Array) -> Array:
+        """(pieces, 2n + cases, columns): u0, f1 and the factors of each piece."""
+
+
+class Chain:
+    """`whole` is the mixed form of each member."""
+
+    def __init__(self, pieces: Pieces, mixed: Array, hinged: Array) -> None:
+        self.pieces, self.mixed, self.hinged, self.n = (
+            pieces,
+            mixed,
+            hinged,
+            len(hinged),
+        )
         self.whole = mixed[pieces.first]
         self._joints = np.empty((len(pieces), self.n, mixed.shape[2]))
         for piece in pieces.ranks[1:]:
             row = pieces.row[piece]
             self.whole[row], self._joints[piece] = _join(self.whole[row], mixed[piece])
 
-    def matrices(self, hinged: Array) -> tuple[Array, Array]:
-        """Stiffness and load vectors over the fields that are not hinged."""
-        k = int((~hinged).sum())
-        count, columns = len(self.whole), self.whole.shape[2] - 2 * self.n
-        unit = np.broadcast_to(np.eye(2 * k + columns), (count, *[2 * k + columns] * 2))
-        given = self.boundary(unit[:, : 2 * k], unit[0, 2 * k :], hinged)
-        start = -self.whole[:, self.n :] @ given
-        forces = np.hstack(
-            [start[:, ~hinged], given[:, self.n : 2 * self.n][:, ~hinged]]
-        )
-        stiffness = forces[:, :, : 2 * k]
-        return (stiffness + stiffness.swapaxes(1, 2)) / 2, -forces[:, :, 2 * k :]
+    def matrices(self) -> tuple[Array, Array]:
+        n, nodal = self.n, np.flatnonzero(~self.hinged)
+        size = 2 * len(nodal) + self.whole.shape[2] - 2 * n
+        unit = np.broadcast_to(np.eye(size), (len(self.whole), size, size))
+        given = self._boundary(unit[:, : 2 * len(nodal)], unit[0, 2 * len(nodal) :])
+        start = -self.whole[:, n + nodal] @ given
+        return split_forces(np.hstack([start, given[:, n + nodal]]))
 
-    def boundary(self, ends: Array, factors: Array, hinged: Array) -> Array:
+    def states(self, ends: Array, factors: Array) -> Array:
+        return self.spread(self._boundary(ends, factors))
+
+    def spread(self, given: Array) -> Array:
+        """What each piece is given, from what its whole member is."""
+        n, pieces = self.n, self.pieces
+        out, given = given[pieces.row], given.copy()
+        for piece in reversed(pieces.ranks[1:]):
+            row = pieces.row[piece]
+            out[piece, n:] = given[row, n:]
+            out[piece, :n] = self._joints[piece] @ given[row]
+            given[row, n : 2 * n] = self.mixed[piece, n:] @ out[piece]
+        out[pieces.first] = given
+        return out
+
+    def _boundary(self, ends: Array, factors: Array) -> Array:
         """(members, 2n + cases, columns): u0, f1 and factors, from values at ENDS."""
-        n, nodal = self.n, np.flatnonzero(~hinged)
+        n, hinged, nodal = self.n, self.hinged, np.flatnonzero(~self.hinged)
         given = np.zeros((len(ends), self.whole.shape[2], ends.shape[2]))
         given[:, nodal], given[:, 2 * n :] = ends[:, : len(nodal)], factors
         # For a nodal field f1 is sought, to meet u1; for a hinged one u0, for f0 = 0.
@@ -54,17 +83,11 @@ class Chain:
         given[:, sought] = solve_scaled(matrix, gap, 1 / _roots(matrix))
         return given
 
-    def states(self, given: Array) -> Array:
-        """(pieces, 2n + cases, columns): u0, f1 and factors of each piece."""
-        n, pieces = self.n, self.pieces
-        out, given = given[pieces.row], given.copy()
-        for piece in reversed(pieces.ranks[1:]):
-            row = pieces.row[piece]
-            out[piece, n:] = given[row, n:]
-            out[piece, :n] = self._joints[piece] @ given[row]
-            given[row, n : 2 * n] = self.mixed[piece, n:] @ out[piece]
-        out[pieces.first] = given
-        return out
+
+def split_forces(forces: Array) -> tuple[Array, Array]:
+    """Stiffness and loads, from the end forces of unit end values and of each case."""
+    stiffness, loads = np.split(forces, [forces.shape[1]], axis=2)
+    return (stiffness + stiffness.swapaxes(1, 2)) / 2, -loads
 
 
 def transfers(mixed: Array) -> Array:

@@ -45,7 +45,7 @@ def rates(W: Array, source: Array, given: Array, size: Array) -> Array:
 def _block(W: Array, right: Array) -> Array:
     """Solve for the rates: rate = W (given + integral of rate) + source."""
     count, _, size, columns = right.shape
-    scale = _scale(W[:, W.shape[1] // 2])
+    scale = balance(W[:, W.shape[1] // 2])
     W = W / scale[:, None, :, None] * scale[:, None, None, :]
     forward = _integration()[:, :, None]  # u is known at the start, and f at the end
     integral = forward - WEIGHTS[:, None] * (np.arange(size) >= size // 2)
@@ -60,7 +60,7 @@ def _block(W: Array, right: Array) -> Array:
     )
 
 
-def _scale(W: Array) -> Array:
+def balance(W: Array) -> Array:
     """Sizes of u and f with equal energy, so that pivoting does not depend on units."""
     n = W.shape[-1] // 2
     A, term = np.abs(W[:, :n, :n]), np.abs(W[:, :n, n:])

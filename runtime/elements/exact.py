@@ -5,12 +5,18 @@ from functools import cached_property
 import numpy as np
 
 from directrix.runtime.elements import collocation
-from directrix.runtime.elements.chain import Chain, transfers
+from directrix.runtime.elements.chain import Chain, Joined, transfers
 from directrix.runtime.elements.element import closed_stiffness
 from directrix.runtime.elements.loading import Loading
-from directrix.runtime.elements.meshing import layer_pieces, turning_pieces
+from directrix.runtime.elements.meshing import (
+    LAYER,
+    REACH,
+    graded,
+    root_rates,
+    turning_pieces,
+)
 from directrix.runtime.elements.pieces import Pieces
-from directrix.runtime.elements.piecewise import Piecewise
+from directrix.runtime.elements.piecewise import Piecewise, lobatto
 from directrix.runtime.vocabulary import Array
 
 CHUNK = 128  # pieces solved at once, which bounds the memory
@@ -25,46 +31,61 @@ class Exact:
 
     @cached_property
     def pieces(self) -> Pieces:
-        smooth = turning_pieces(self.loading, self.loading.pieces())
-        return layer_pieces(self.loading, smooth, self.properties.system)
+        loaded = self.loading.pieces()
+        smooth = turning_pieces(self.loading, loaded)
+        if self.properties.varying(self.members).any():
+            row, s = smooth.points(lobatto(3))
+        else:
+            row, s = np.arange(len(self.members)), np.zeros(len(self.members))
+        W = self.properties.system(self.members[row], s)
+        fastest, waves = root_rates(W, row, smooth.length, REACH)
+        return graded(self.loading, smooth, loaded, fastest / LAYER, waves / REACH)
 
     @cached_property
-    def chain(self) -> Chain:
+    def sources(self) -> Array:
+        return self.loading.sources(self.pieces, collocation.T)
+
+    def equations(self, part: slice) -> tuple[Array, Array]:
+        """W and the sources at the collocation points of some pieces."""
+        varying = self.properties.varying(self.members[self.pieces.row[part]]).any()
+        t = collocation.T if varying else np.zeros(1)
+        row, s = self.pieces.points(t, part)
+        W = self.properties.system(self.members[row], s)
+        return W.reshape(-1, len(t), *W.shape[1:]), self.sources[part]
+
+    def join(self, mixed: Array) -> Joined:
+        return Chain(self.pieces, mixed, self.properties.theory.hinged)
+
+    @cached_property
+    def _joined(self) -> Joined:
         pieces, n = self.pieces, self.loading.n
         mixed = np.concatenate(
             [
-                collocation.mixed_form(
-                    self._system(part), self._sources[part], pieces.size[part]
-                )
+                collocation.mixed_form(*self.equations(part), pieces.size[part])
                 for part in pieces.chunks(CHUNK)
             ]
         )
         mixed[:, n:, 2 * n :] += self.loading.jumps(pieces)
-        return Chain(pieces, mixed)
+        return self.join(mixed)
 
     def matrices(self) -> tuple[Array, Array]:
-        hinged, loading = self.properties.theory.hinged, self.loading
         if self.closed is None:
-            return self.chain.matrices(hinged)
+            return self._joined.matrices()
         stiffness = closed_stiffness(self.properties, self.closed, self.members)
-        if len(loading.distributed) or len(loading.inner):
-            return stiffness, self.chain.matrices(hinged)[1]
-        return stiffness, np.zeros((*stiffness.shape[:2], loading.cases))
+        if len(self.loading.distributed) or len(self.loading.inner):
+            return stiffness, self._joined.matrices()[1]
+        return stiffness, np.zeros((*stiffness.shape[:2], self.loading.cases))
 
     def fields(self, ends: Array, factors: Array) -> Piecewise:
-        chain, pieces, order = self.chain, self.pieces, 2 * self.loading.n
-        given = chain.states(
-            chain.boundary(ends, factors, self.properties.theory.hinged)
-        )
-        terms = [
-            collocation.polynomials(
-                self._system(part),
-                self._sources[part] @ factors,
-                given[part, :order],
-                pieces.size[part],
+        pieces, terms = self.pieces, []
+        given = self._joined.states(ends, factors)[:, : 2 * self.loading.n]
+        for part in pieces.chunks(CHUNK):
+            W, sources = self.equations(part)
+            terms.append(
+                collocation.polynomials(
+                    W, sources @ factors, given[part], pieces.size[part]
+                )
             )
-            for part in pieces.chunks(CHUNK)
-        ]
         return Piecewise(pieces, np.concatenate(terms))
 
     def transfer(self) -> Array:
@@ -89,14 +110,3 @@ class Exact:
         for piece in pieces.ranks:
             out[pieces.row[piece]] = steps[piece] @ out[pieces.row[piece]]
         return out
-
-    @cached_property
-    def _sources(self) -> Array:
-        return self.loading.sources(self.pieces, collocation.T)
-
-    def _system(self, part: slice) -> Array:
-        varying = self.properties.varying(self.members[self.pieces.row[part]]).any()
-        t = collocation.T if varying else np.zeros(1)
-        row, s = self.pieces.points(t, part)
-        W = self.properties.system(self.members[row], s)
-        return W.reshape(-1, len(t), *W.shape[1:])

@@ -64,9 +64,14 @@ class Connection:
 
 
 class Group:
-    """`stiffness` and `loads` are local, with the releases condensed out."""
+    """`stiffness` and `loads` are local, with the releases condensed out.
 
-    def __init__(self, loading: Loading, element: Element) -> None:
+    Members marked `slack` are released axially too.
+    """
+
+    def __init__(
+        self, loading: Loading, element: Element, slack: Array | None = None
+    ) -> None:
         self.loading, self.element, self.members = loading, element, loading.members
         self.properties, self.theory = loading.properties, loading.theory
         self.frame, self.connection = loading.frame, Connection(
@@ -74,6 +79,8 @@ class Group:
         )
         self.dofs, self.turn = self.connection.dofs, self.connection.turn
         stiffness, loads = element.matrices()
+        if slack is not None:
+            self.connection.released |= np.outer(slack, self.stretch > 0)
         if len(loading.outer):
             loads = loads + loading.on_ends()
         if not np.isfinite(stiffness.sum() + loads.sum()):

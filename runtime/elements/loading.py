@@ -1,5 +1,7 @@
 """The loads on a group of members, as sources in y' = W y + source."""
 
+from copy import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,7 +20,7 @@ class Loading:
     def __init__(self, properties: Properties, members: Array) -> None:
         self.properties, self.members = properties, members
         self.frame, self.theory = properties.frame, properties.theory
-        self.n, self.cases = len(self.theory.fields), len(self.frame.loads.cases)
+        self.n, self.cases = len(self.theory.fields), self.frame.loads.forces.shape[1]
         self.length = self.frame.axes.length[members]
         loads = self.frame.loads.on_members
         loads = loads[np.isin(loads.member, members)]
@@ -28,6 +30,14 @@ class Loading:
         self.distributed = loads[~loads.concentrated]
         self.inner = loads[loads.concentrated & ~at_end]
         self.outer = loads[loads.concentrated & at_end]
+
+    def under(self, factors: Array) -> "Loading":
+        """The one load case that these factors make."""
+        combined = copy(self)
+        combined.cases = 1
+        for name in ("distributed", "inner", "outer"):
+            setattr(combined, name, getattr(self, name).under(factors))
+        return combined
 
     def rows(self, loads: MemberLoads) -> Array:
         return np.searchsorted(self.members, loads.member)

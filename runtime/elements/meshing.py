@@ -1,11 +1,9 @@
 """Choose pieces short enough for collocation to be exact in floating point."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from directrix.errors import ModelError
-from directrix.runtime.elements.collocation import POINTS
+from directrix.runtime.elements.collocation import POINTS, balance
 from directrix.runtime.elements.loading import Loading
 from directrix.runtime.elements.pieces import Pieces, spread
 from directrix.runtime.elements.piecewise import lobatto, to_legendre
@@ -16,10 +14,8 @@ LAYER = 2.0  # decay lengths in the piece next to an end or a load
 SMOOTH = 1e-11  # the last Legendre terms of W and of the loads, per their size
 MOST_PIECES = 40_000
 
-System = Callable[[Array, Array], Array]  # W from members and distances
 
-
-def turning_pieces(loading: Loading, pieces: Pieces) -> Pieces:
+def turning_pieces(loading: Loading, pieces: Pieces, smooth: float = SMOOTH) -> Pieces:
     """Follow the turning of the axis, and whatever varies along it."""
     axes, members = loading.frame.axes, loading.members
     rate = np.abs(axes.rate[members]) * np.isnan(axes.slope[members]) + np.abs(
@@ -35,7 +31,7 @@ def turning_pieces(loading: Loading, pieces: Pieces) -> Pieces:
         which = np.flatnonzero(watched[pieces.row])
         row, s = pieces.points(t, which)
         W = loading.properties.system(members[row], s).reshape(len(which), len(t), -1)
-        rough = _rough(W, tail) & varying[pieces.row[which]]
+        rough = _rough(W, tail, smooth) & varying[pieces.row[which]]
         # The shadow of a curve has a kink where the tangent lines up with the load.
         share = (pieces.size / pieces.length[pieces.row])[which, None]
         forces = loading.sources(pieces, t, heat=False)[which, :, loading.n :]
@@ -48,7 +44,7 @@ def turning_pieces(loading: Loading, pieces: Pieces) -> Pieces:
                 np.abs(values).max(axis=(1, 2), initial=0),
             )
             errors = np.abs(values.swapaxes(1, 2) @ tail).max(axis=2) * share
-            rough |= (errors > SMOOTH * size[pieces.row[which]]).any(axis=1)
+            rough |= (errors > smooth * size[pieces.row[which]]).any(axis=1)
         if not rough.any():
             break
         pieces = pieces.cut(*pieces.points(np.array([0.5]), which[rough]))
@@ -56,7 +52,7 @@ def turning_pieces(loading: Loading, pieces: Pieces) -> Pieces:
     return pieces
 
 
-def _rough(values: Array, tail: Array) -> Array:
+def _rough(values: Array, tail: Array, smooth: float) -> Array:
     """Whether any entry of W needs more terms, noise in the small entries aside."""
     order = int(np.sqrt(values.shape[2]))
     sizes = np.abs(values).max(axis=1).reshape(-1, order, order)
@@ -70,39 +66,50 @@ def _rough(values: Array, tail: Array) -> Array:
         )
     errors = np.abs(values.swapaxes(1, 2) @ tail).max(axis=2)
     sizes = sizes.reshape(errors.shape)
-    return ((errors > SMOOTH * sizes) & (sizes > 0)).any(axis=1)
+    return ((errors > smooth * sizes) & (sizes > 0)).any(axis=1)
 
 
-def layer_pieces(loading: Loading, pieces: Pieces, system: System) -> Pieces:
-    """Resolve waves everywhere, and decaying solutions near each cut.
+def root_rates(
+    W: Array, row: Array, length: Array, reach: float, elastic: Array | None = None
+) -> Array:
+    """(2, members): the largest root of W, and the largest that makes a wave.
 
-    Pieces grow geometrically away from a cut, as a boundary layer dies out, so their
-    number grows only with the logarithm of kL.
+    W is sampled at points of the members `row`. Rates below reach / length need no
+    cut, and most are shown to be so by a norm, without their eigenvalues.
     """
-    members, loaded = loading.members, loading.pieces()
-    constant = (
-        system == loading.properties.system
-        and not loading.properties.varying(members).any()
+    span = length[row, None, None] / reach
+    scale = balance((W if elastic is None else elastic) * span)
+    power = np.clip(
+        np.nan_to_num(W * span / scale[:, :, None] * scale[:, None, :]), -1e15, 1e15
     )
-    row, s = (
-        (np.arange(len(members)), 0 * loading.length)
-        if constant
-        else pieces.points(lobatto(3))
-    )
-    roots = np.linalg.eigvals(system(members[row], s))
+    scaled = power
+    for _ in range(4):
+        power = power @ power
+    doubtful = np.flatnonzero(np.abs(power).sum(axis=2).max(axis=1) > 1)
+    roots = np.linalg.eigvals(scaled[doubtful]) / span[doubtful, 0]
     waving = np.abs(roots) * (np.abs(roots.real) < 0.5 * np.abs(roots))
-    fastest, waves = np.zeros((2, len(members)))
-    np.maximum.at(fastest, row, np.abs(roots).max(axis=1))
-    np.maximum.at(waves, row, waving.max(axis=1))
-    reach = np.maximum(fastest[loaded.row] * loaded.size / LAYER, 1.0)
-    levels = np.ceil(np.log2(reach)).astype(int)
-    piece, level = spread(levels)
+    rates = np.zeros((2, len(length)))
+    np.maximum.at(rates[0], row[doubtful], np.abs(roots).max(axis=1))
+    np.maximum.at(rates[1], row[doubtful], waving.max(axis=1))
+    return rates
+
+
+def graded(
+    loading: Loading, pieces: Pieces, loaded: Pieces, layers: Array, waves: Array
+) -> Pieces:
+    """Cut for so many pieces per length: `layers` at the ends of `loaded`, `waves` all over.
+
+    Pieces grow geometrically away from a load or an end, as a boundary layer dies out,
+    so their number grows only with the logarithm of kL.
+    """
+    levels = np.ceil(np.log2(np.maximum(layers[loaded.row] * loaded.size, 1.0)))
+    piece, level = spread(levels.astype(int))
     step = loaded.size[piece] * 0.5 ** (level + 1)
-    long = (step * fastest[loaded.row[piece]] > 4 * LAYER) & (level > 0)
+    long = (step * layers[loaded.row[piece]] > 4) & (level > 0)
     piece, step = np.append(piece, piece[long]), np.append(step, 1.5 * step[long])
     cuts = np.append(loaded.start[piece] + step, loaded.end[piece] - step)
     return _shorter_than(
-        loading, pieces.cut(np.tile(loaded.row[piece], 2), cuts), waves / REACH
+        loading, pieces.cut(np.tile(loaded.row[piece], 2), cuts), waves
     )
 
 

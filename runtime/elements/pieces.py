@@ -28,6 +28,15 @@ class Pieces:
         self.end[self.last] = length
         self.size = self.end - self.start
 
+    @classmethod
+    def whole(cls, length: Array) -> "Pieces":
+        return cls(length, np.zeros(0, dtype=int), np.zeros(0))
+
+    def of(self, rows: Array) -> "Pieces":
+        """The pieces of some members, which are counted anew."""
+        row, k = spread((self.last - self.first + 1)[rows])
+        return Pieces(self.length[rows], row, self.start[self.first[rows][row] + k])
+
     def __len__(self) -> int:
         return len(self.row)
 
@@ -42,9 +51,9 @@ class Pieces:
             self.row[piece], self.start[piece] + self.size[piece] * k / counts[piece]
         )
 
-    def locate(self, row: Array, s: Array, before: bool = False) -> Array:
+    def locate(self, row: Array, s: Array, before: bool | Array = False) -> Array:
         """The piece just after each point, or just before it."""
-        nudge = 2 * MERGE * self.length[row] * (-1 if before else 1)
+        nudge = 2 * MERGE * self.length[row] * np.where(before, -1, 1)
         found = np.searchsorted(self._keys, row + 1j * (s + nudge), "right") - 1
         return np.clip(found, self.first[row], self.last[row])
 

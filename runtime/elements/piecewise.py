@@ -20,7 +20,7 @@ class Piecewise:
     pieces: Pieces
     terms: Array
 
-    def at(self, row: Array, s: Array, before: bool = False) -> Array:
+    def at(self, row: Array, s: Array, before: bool | Array = False) -> Array:
         piece = self.pieces.locate(row, s, before)
         t = (s - self.pieces.start[piece]) / self.pieces.size[piece]
         return evaluate(self.terms[piece], t.reshape(-1, *[1] * (self.terms.ndim - 2)))

@@ -41,6 +41,7 @@ class Releases:
         for row, mode, _ in np.argwhere(work > 1e-9 * size)[:1]:
             refuse(self.rows[row], np.abs(vectors[row, :, mode] / scale[row]).argmax())
         inverses = np.where(loose, 0, 1 / np.where(loose, 1, values))
+        self._modes = vectors * np.sqrt(np.abs(inverses))[:, None]
         self._flexibility = vectors * inverses[:, None] @ vectors.swapaxes(1, 2)
         share = K @ self._flexibility
         left = K - share @ K
@@ -51,6 +52,19 @@ class Releases:
         )
         self.loads[self.rows] = (f - share @ f) * ~mask[:, :, None]
         self.count = int(mask.sum() - loose.sum())  # the forces that no longer pass
+
+    def shapes(self, rows: Array, turn: Array) -> Array:
+        """For some members: `turn` with the released values filled in, and beside it
+        the motions of those values alone, each of unit energy."""
+        mine = np.flatnonzero(np.isin(self.rows, rows))
+        if not len(mine):
+            return turn
+        there, mask = np.searchsorted(rows, self.rows[mine]), self._mask[mine]
+        out = np.pad(turn, ((0, 0), (0, 0), (0, turn.shape[1])))
+        held = turn[there] * ~mask[:, :, None]
+        held -= self._flexibility[mine] @ self._K[mine] @ held
+        out[there] = np.concatenate([held, self._modes[mine]], axis=2)
+        return out
 
     def complete(self, ends: Array, factors: Array) -> Array:
         """Fill in the released end values of (members, ENDS, columns)."""

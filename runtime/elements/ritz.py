@@ -7,7 +7,7 @@ import numpy as np
 from directrix.errors import ModelError
 from directrix.runtime.elements import collocation
 from directrix.runtime.elements.basis import Basis, equilibrate
-from directrix.runtime.elements.chain import Chain
+from directrix.runtime.elements.chain import Chain, Joined
 from directrix.runtime.elements.element import solve_scaled
 from directrix.runtime.elements.loading import Loading, add_to_cases
 from directrix.runtime.elements.meshing import turning_pieces
@@ -33,8 +33,7 @@ class Ritz:
         self.loading, self.n = loading, loading.n
         self.properties, self.members = loading.properties, loading.members
         divisions = loading.frame.per_member(lambda kind: kind.divisions)[self.members]
-        whole = Pieces(loading.length, np.zeros(0, dtype=int), np.zeros(0))
-        self.cells = whole.divided(divisions)
+        self.cells = Pieces.whole(loading.length).divided(divisions)
         if degrees.min() == 1:
             self._check_turning(divisions)
         self.basis = Basis(self.properties, self.members, self.cells, degrees)
@@ -60,15 +59,34 @@ class Ritz:
         return turning_pieces(self.loading, loaded)
 
     def matrices(self) -> tuple[Array, Array]:
-        return self._solved[0].matrices(self.properties.theory.hinged)
+        return self._solved[0].matrices()
+
+    def energy(self, part: slice) -> Array:
+        """(cells, size, size)."""
+        return self.basis.stiffness(self.rule, part) + self.basis.bed(self.full, part)
+
+    def join(self, mixed: Array) -> Joined:
+        self._free_rigid_motions(mixed)
+        return Chain(self.cells, mixed, self.properties.theory.hinged)
+
+    def equations(self, factors: Array, starts: Array) -> tuple[Array, Array, Array]:
+        """W and the sources at the collocation points of the pieces, and the forces on
+        their starts, where the displacements are `starts`."""
+        pieces, order = self.pieces, 2 * self.n
+        row, s = pieces.points(collocation.T)
+        W = self.properties.system(self.members[row], s).reshape(
+            len(pieces), -1, order, order
+        )
+        sources = self.loading.sources(pieces, collocation.T)
+        return W, sources @ factors, self.loading.jumps(pieces) @ factors
 
     @cached_property
-    def _solved(self) -> tuple[Chain, Array]:
+    def _solved(self) -> tuple[Joined, Array]:
         """The cells joined, and each cell's coefficients from its u0, f1 and factors."""
-        vectors = self._load_vectors()
+        vectors = self.load_vectors()
         solved = [self._cells(part, vectors[part]) for part in self.cells.chunks(CHUNK)]
         mixed, coefficients = (np.concatenate(parts) for parts in zip(*solved))
-        return Chain(self.cells, mixed), coefficients
+        return self.join(mixed), coefficients
 
     def _cells(self, part: slice, vectors: Array) -> tuple[Array, Array]:
         basis, n, size = self.basis, self.n, self.basis.size
@@ -79,35 +97,29 @@ class Ritz:
         held = np.hstack([first, basis.constraints(self.full, part)])
         order = size + held.shape[1]
         matrix = np.zeros((len(cell), order, order))
-        matrix[:, :size, :size] = basis.stiffness(self.rule, part) + basis.bed(
-            self.full, part
-        )
+        matrix[:, :size, :size] = self.energy(part)
         matrix[:, size:, :size], matrix[:, :size, size:] = held, held.swapaxes(1, 2)
         right = np.zeros((len(cell), order, 2 * n + vectors.shape[2]))
         right[:, size : size + n, :n] = np.eye(n)
         right[:, :size, n:] = np.concatenate([last.swapaxes(1, 2), vectors], axis=2)
         solved = solve_scaled(matrix, right, equilibrate(matrix))
         mixed = np.hstack([last @ solved[:, :size], solved[:, size : size + n]])
-        self._free_rigid_motions(mixed, cell)
         return mixed, solved[:, :size]
 
-    def _free_rigid_motions(self, mixed: Array, cell: Array) -> None:
+    def _free_rigid_motions(self, mixed: Array) -> None:
         """Clear the round-off that would tie a free cell to the ground."""
         theory, n = self.properties.theory, self.n
-        members = self.members[self.cells.row[cell]]
+        members = self.members[self.cells.row]
         rows = np.flatnonzero(~self.properties.bed(members).any(axis=1))
         if theory.grounded or not len(rows):
             return
-        select = np.array(
-            [[name == field for field in theory.fields] for name in STANDARD]
-        )
         modes = self.properties.call(
-            "rigid_modes", members[rows], self.cells.start[cell[rows]]
+            "rigid_modes", members[rows], self.cells.start[rows]
         )
-        strained = np.eye(n) - modes @ select
+        strained = np.eye(n) - modes @ theory.places(STANDARD)
         mixed[rows, n:, :n] = strained.swapaxes(1, 2) @ mixed[rows, n:, :n] @ strained
 
-    def _load_vectors(self) -> Array:
+    def load_vectors(self) -> Array:
         """(cells, size, cases). An imposed strain works through the energy."""
         loading, basis, pieces, n = self.loading, self.basis, self.pieces, self.n
         out = np.zeros((len(self.cells), basis.size, loading.cases))
@@ -136,9 +148,7 @@ class Ritz:
 
     def fields(self, ends: Array, factors: Array) -> Piecewise:
         (chain, coefficients), pieces = self._solved, self.pieces
-        given = chain.states(
-            chain.boundary(ends, factors, self.properties.theory.hinged)
-        )
+        given = chain.states(ends, factors)
         solution, cell = coefficients @ given, self.cells.locate(
             pieces.row, pieces.start
         )
@@ -149,33 +159,34 @@ class Ritz:
             return values.reshape(len(pieces), len(t), *values.shape[1:])
 
         t = lobatto(collocation.POINTS + 1)
+        equations = self.equations(factors, moves(np.zeros(1))[:, 0])
         terms = self._forces(
-            moves(collocation.T), factors, cell, given, chain.mixed @ given
+            moves(collocation.T), equations, cell, given, chain.mixed @ given
         )
         terms[:, :, : self.n] = through(moves(t).transpose(0, 3, 2, 1), t)
         return Piecewise(pieces, terms)
 
     def _forces(
-        self, u: Array, factors: Array, cell: Array, given: Array, answer: Array
+        self,
+        u: Array,
+        equations: tuple[Array, Array, Array],
+        cell: Array,
+        given: Array,
+        answer: Array,
     ) -> Array:
         """Integrate equilibrium back from the end of each cell, to meet its start."""
         pieces, n, cells = self.pieces, self.n, self.cells
-        row, s = pieces.points(collocation.T)
-        W = self.properties.system(self.members[row], s).reshape(
-            len(pieces), -1, 2 * n, 2 * n
-        )
-        source = self.loading.sources(pieces, collocation.T) @ factors
+        W, source, jumps = equations
         source[:, :, n:] += W[:, :, n:, :n] @ u
         W[:, :, :n] = W[:, :, :, :n] = source[:, :, :n] = 0
-        jumps = self.loading.jumps(pieces) @ factors
         mixed = collocation.mixed_form(W, source, pieces.size)
         mixed[:, n:, 2 * n :] += jumps
         inside = Pieces(cells.size, cell, pieces.start - cells.start[cell])
-        chain, columns = Chain(inside, mixed), u.shape[3]
+        chain, columns = Chain(inside, mixed, np.zeros(n, dtype=bool)), u.shape[3]
         unit = np.broadcast_to(np.eye(columns), (len(cells), columns, columns))
         ends = np.hstack([given[:, : 2 * n], unit])
         terms = collocation.polynomials(
-            W, source, chain.states(ends)[:, : 2 * n], pieces.size
+            W, source, chain.spread(ends)[:, : 2 * n], pieces.size
         )
         # Only a force that statics cannot fix, such as a bimoment, leaves a gap.
         gap = (answer - chain.whole @ ends)[cell, n:].swapaxes(1, 2)

@@ -14,6 +14,8 @@ from directrix.runtime.model.section_analyses import SectionAnalyses
 from directrix.runtime.theories import Source
 
 if TYPE_CHECKING:
+    from directrix.runtime.stability.buckling import Buckling
+    from directrix.runtime.stability.vibration import Vibration
     from directrix.runtime.statics.matrices import Matrices
     from directrix.runtime.statics.results import Result
 
@@ -49,16 +51,43 @@ class Model(SectionAnalyses, PlasticAnalyses):
         return Matrices(System(Frame(self._tables, backend)))
 
     def solve(
-        self, *, cases: Sequence[str] | None = None, backend: str = "auto"
+        self,
+        second_order: bool = False,
+        *,
+        cases: Sequence[str] | None = None,
+        backend: str = "auto",
     ) -> Result:
         """Solve every load case and combination, or those named in `cases`.
 
         `backend` is "numpy", "numba", or "auto", which compiles for large models.
         """
         from directrix.runtime.frame import Frame
-        from directrix.runtime.statics.analysis import solve
 
+        if second_order not in (False, True):
+            raise ModelError(f"second_order is {second_order!r}, not true or false")
+        if second_order:
+            from directrix.runtime.stability.second_order import solve
+        else:
+            from directrix.runtime.statics.analysis import solve
         return solve(Frame(self._tables, backend), cases)
+
+    def buckle(
+        self, count: int = 1, *, case: str | None = None, constant: str | None = None
+    ) -> Buckling:
+        """The lowest critical factors on `case`, with `constant` held as it is."""
+        from directrix.runtime.frame import Frame
+        from directrix.runtime.stability.buckling import buckle
+
+        return buckle(Frame(self._tables), count, case, constant)
+
+    def modes(
+        self, count: int = 6, *, mass: str = "consistent", prestress: str | None = None
+    ) -> Vibration:
+        """The lowest frequencies. `prestress` names a case whose forces stiffen or soften."""
+        from directrix.runtime.frame import Frame
+        from directrix.runtime.stability.vibration import modes
+
+        return modes(Frame(self._tables), count, mass, prestress)
 
 
 def load(

@@ -1,10 +1,11 @@
 """First-order static analysis."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from directrix.errors import ModelError
+from directrix.errors import ModelError, ModelWarning
 from directrix.runtime.frame import Frame
 from directrix.runtime.statics.one_way import OneWay
 from directrix.runtime.statics.reduced import Reduced
@@ -15,6 +16,9 @@ from directrix.runtime.vocabulary import Array, refuse, unknown
 
 
 def solve(frame: Frame, names: Sequence[str] | None) -> Result:
+    if frame.imperfections:
+        message = "imperfections act only in a second-order analysis"
+        warnings.warn(message, ModelWarning, stacklevel=3)
     reduced = Reduced(System(frame))
     return Result(
         solve_cases(reduced, chosen_cases(frame, names)), indeterminacy(reduced)
@@ -35,12 +39,29 @@ def chosen_cases(frame: Frame, names: Sequence[str] | None) -> dict[str, Array]:
     return {name: known[name] for name in listed}
 
 
-def solve_cases(reduced: Reduced, cases: dict[str, Array]) -> dict[str, Case]:
+def scaled_case(frame: Frame, case: str | None, constant: str | None) -> str:
+    """The case that an analysis scales: the one named, or the only one left."""
+    left = [name for name in frame.loads.factors if name != str(constant)]
+    if case is not None and str(case) == str(constant):
+        raise ModelError(f"case {case!r} cannot be both scaled and constant")
+    if case is None and len(left) != 1 and "default" not in left:
+        raise ModelError(
+            f"name the case to scale: the model has {', '.join(frame.loads.factors)}"
+        )
+    return (
+        str(case) if case is not None else "default" if "default" in left else left[0]
+    )
+
+
+def solve_cases(
+    reduced: Reduced, cases: dict[str, Array], start: Array | None = None
+) -> dict[str, Case]:
+    """`start` gives displacements near the solution, for the one-way members."""
     frame, system = reduced.frame, reduced.system
     factors = np.array(list(cases.values())).T
     gaps, opened = None, 0.0
     if any(kind.only for kind in frame.kinds):  # no superposition: each on its own
-        one_way, weights = OneWay(reduced), np.eye(len(cases))
+        one_way, weights = OneWay(reduced, start), np.eye(len(cases))
         x, found = (
             np.array(part).T for part in zip(*map(one_way.solve, cases, factors.T))
         )

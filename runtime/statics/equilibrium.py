@@ -39,19 +39,18 @@ def equilibrium(case: Case) -> Equilibrium:
     levers = _levers(system.groups, centre)
     applied = (frame.loads.forces @ factors) @ levers
     ground = np.zeros(6)
-    for group in system.groups:
+    drift, arms = case.solution.drift() if case.solution.drift else ([], np.zeros(6))
+    applied += arms @ carry(-centre)
+    for k, group in enumerate(system.groups):
         loads = _member_loads(group, centre) @ factors
+        if drift:
+            loads += drift[k] @ carry(-centre)
         applied += loads.sum(axis=0)
         resting = (
             group.properties.bed(group.members).any(axis=1) | group.theory.grounded
         )
         if resting.any():
-            gaps = None if case.gaps is None else case.gaps[:, None]
-            ends = group.ends(case.displacements[:, None], gaps)
-            forces = group.turn.swapaxes(1, 2) @ (
-                group.stiffness @ ends - group.loads @ factors[:, None]
-            )
-            passed = np.einsum("kd,kdi->ki", forces[:, :, 0], levers[group.dofs])
+            passed = np.einsum("kd,kdi->ki", case.end_forces(group), levers[group.dofs])
             ground -= (passed + loads)[resting].sum(axis=0)
     reactions = case.reactions @ levers
     residual = applied + reactions + ground

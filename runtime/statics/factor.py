@@ -1,34 +1,88 @@
 """Factorise a symmetric matrix, and find its softest mode."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy import linalg, sparse
 
+from directrix.errors import ModelError
 from directrix.runtime.vocabulary import Array
 
 Solve = Callable[[Array], Array]
+DENSE = 150  # unknowns
+BAND = 80  # the widest half band that LAPACK's banded Cholesky takes on
 
 
-def factorise(matrix: sparse.csr_array) -> Solve:
-    """A solver for a matrix with a unit diagonal, even if it is singular."""
+@dataclass(frozen=True)
+class Factor:
+    """Call it to solve. `negatives` is the number of negative eigenvalues."""
+
+    solve: Solve
+    negatives: int
+
+    def __call__(self, right: Array) -> Array:
+        return self.solve(right)
+
+
+def factorise(matrix: sparse.csr_array) -> Factor:
+    """Factors of a matrix with a diagonal near one, even if it is singular."""
     if not matrix.shape[0]:
-        return lambda right: right
+        return Factor(lambda right: right, 0)
+    try:
+        return _definite(matrix) or _general(matrix)
+    except np.linalg.LinAlgError:
+        return _general(matrix)
+
+
+def _definite(matrix: sparse.csr_array) -> Factor | None:
+    """Cholesky's factors, if the matrix is small or narrow as it is numbered."""
+    size = matrix.shape[0]
+    if size <= DENSE:
+        dense = linalg.cho_factor(matrix.toarray(), check_finite=False)
+        return Factor(partial(linalg.cho_solve, dense, check_finite=False), 0)
+    rows = np.repeat(
+        np.arange(size, dtype=matrix.indices.dtype), np.diff(matrix.indptr)
+    )
+    below = rows - matrix.indices
+    if below.max(initial=0) > BAND:
+        return None
+    bands, lower = np.zeros((below.max(initial=0) + 1, size), order="F"), below >= 0
+    bands[below[lower], matrix.indices[lower]] = matrix.data[lower]
+    bands = linalg.cholesky_banded(
+        bands, overwrite_ab=True, lower=True, check_finite=False
+    )
+    return Factor(
+        partial(linalg.cho_solve_banded, (bands, True), check_finite=False), 0
+    )
+
+
+def _general(matrix: sparse.csr_array) -> Factor:
+    """Supernodal LDLᵀ with Bunch and Kaufman's pivots."""
+    import rslab
+
     for shift in (0.0, 1e-15, 1e-13):  # an exactly zero pivot stops the factorisation
         shifted = (
             matrix + shift * sparse.eye_array(matrix.shape[0]) if shift else matrix
         )
         try:
-            return splu(
-                sparse.csc_array(shifted),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.0,
-                options={"SymmetricMode": True},
-            ).solve
+            factors = rslab.ldlt(sparse.csc_matrix(shifted.T))
         except RuntimeError:
             continue
-    raise ArithmeticError("the stiffness matrix cannot be factorised")
+
+        def solve(right: Array, factors: Any = factors) -> Array:
+            if right.ndim == 1 or right.shape[1] == 1:
+                return factors.solve(np.ascontiguousarray(right).ravel()).reshape(
+                    right.shape
+                )
+            return factors.solve_many(np.ascontiguousarray(right))
+
+        return Factor(solve, factors.inertia[1])
+    raise ModelError(
+        "the stiffness matrix cannot be factorised: check the units of the model"
+    )
 
 
 def softest_mode(matrix: sparse.csr_array, solve: Solve) -> tuple[float, Array]:

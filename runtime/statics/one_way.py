@@ -23,7 +23,10 @@ RUNAWAY = 1e7  # times the displacement with every member acting
 class OneWay:
     """A member's axial force, were it acting, is pulls.T @ u - rest @ factors."""
 
-    def __init__(self, reduced: Reduced) -> None:
+    def __init__(self, reduced: Reduced, start: Array | None = None) -> None:
+        self.start = (
+            None if start is None else reduced.basis.T @ start / reduced.scale**2
+        )
         self.reduced, system = reduced, reduced.system
         signs = {"tension": 1.0, "compression": -1.0, None: 0.0}
         sign = system.frame.per_member(lambda kind: signs[kind.only])
@@ -55,6 +58,7 @@ class OneWay:
         right = reduced.right(factors[:, None])[:, 0]
         offset = self.pulls.T @ reduced.imposed(factors) - self.rest @ factors
         x = reduced.solve(right)
+        x = x if self.start is None else self.start
         start, step = np.abs(x).max(initial=0), x
         floor = np.abs(right).max(initial=0) + np.abs(C @ (offset / self.rates)).max(
             initial=0

@@ -23,15 +23,15 @@ class Reduced:
     every other unknown as it is, and the loads are checked not to work on it.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, loose: sparse.csc_array | None = None) -> None:
         self.system, self.frame = system, system.frame
         supports = self.frame.supports
         self.skew, stiffness = supports.skew, system.stiffness
         if self.skew is not None:
             stiffness = sparse.csr_array(self.skew.T @ stiffness @ self.skew)
-        self.loose = loose_directions(system)
+        self.loose = loose_directions(system) if loose is None else loose
         if self.loose.shape[1]:
-            rates = self._node_sizes(np.abs(stiffness.diagonal()))[
+            rates = self.node_sizes(np.abs(stiffness.diagonal()))[
                 self.loose.indices[self.loose.indptr[:-1]]
             ]
             stiffness = (
@@ -69,6 +69,19 @@ class Reduced:
                 stacklevel=2,
             )
         return solve
+
+    def without_loose(self, columns: Array) -> "Reduced":
+        """For an analysis in which something else stiffens these loose directions."""
+        kept = np.setdiff1d(np.arange(self.loose.shape[1]), columns)
+        return Reduced(self.system, self.loose[:, kept])
+
+    def loose_label(self, column: int | np.integer) -> tuple[str, str]:
+        loose = (
+            self.loose
+            if self.skew is None
+            else sparse.csc_array(self.skew @ self.loose)
+        )
+        return self.frame.dofs.label(np.abs(loose[:, [column]].toarray()).argmax())
 
     def imposed(self, factors: Array) -> Array:
         """(unknowns, columns): the settlements, in global axes."""
@@ -112,7 +125,7 @@ class Reduced:
             share = np.abs(self.basis @ np.nan_to_num(mode)) * moves
         return dofs.label(np.argmax(share > (1 - 1e-6) * share.max()))
 
-    def _node_sizes(self, values: Array) -> Array:
+    def node_sizes(self, values: Array) -> Array:
         """For each unknown, the sum over its node's translations, or rotations."""
         dofs, count = self.frame.dofs, 2 + self.frame.space
         kind = (
@@ -145,10 +158,9 @@ class Reduced:
             levers = np.where(turning, group.loading.length[:, None], 1)
             np.maximum.at(gross, group.dofs, levers[:, :, None] * sizes[:, None])
         first = self.loose.indices[self.loose.indptr[:-1]]
-        sizes = np.array([self._node_sizes(column)[first] for column in gross.T]).T
+        sizes = np.array([self.node_sizes(column)[first] for column in gross.T]).T
         for column, _ in np.argwhere(work > 1e-9 * sizes)[:1]:
-            direction = sparse.csc_array(loose)[:, [column]].toarray()
-            node, field = dofs.label(np.abs(direction).argmax())
+            node, field = self.loose_label(column)
             raise MechanismError(
                 f"node {node!r} is loose in {field}, and a load acts that way: nothing "
                 "there resists it. Add a support or a member, or remove a release",

@@ -1,9 +1,11 @@
 """Solved load cases, from which any combination of them follows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from directrix.runtime.elements.group import Group
 from directrix.runtime.elements.piecewise import Piecewise
 from directrix.runtime.statics.system import System
 from directrix.runtime.vocabulary import Array
@@ -18,6 +20,8 @@ class Solution:
     displacements: Array
     reactions: Array
     gaps: Array | None = None  # of every member, where some act one way only
+    # In second order: what displacement adds to the loads on each group, and on arms.
+    drift: Callable[[], tuple[list[Array], Array]] | None = None
     _fields: dict[int, Piecewise] = field(default_factory=dict, repr=False)
 
     def fields(self, group: int) -> Piecewise:
@@ -50,6 +54,13 @@ class Case:
     @property
     def gaps(self) -> Array | None:
         return None if self.solution.gaps is None else self.solution.gaps @ self.weights
+
+    def end_forces(self, group: Group) -> Array:
+        """(members, dofs): the forces of the nodes on the members, in global axes."""
+        gaps = None if self.gaps is None else self.gaps[:, None]
+        ends = group.ends(self.displacements[:, None], gaps)
+        local = group.stiffness @ ends - group.loads @ self.factors[:, None]
+        return (group.turn.swapaxes(1, 2) @ local)[:, :, 0]
 
     def fields(self, group: int) -> Piecewise:
         """(pieces, 2n, terms)."""

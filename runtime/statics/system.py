@@ -17,6 +17,7 @@ class System:
         self.frame = frame
         self.groups = groups or [Group(*batch) for batch in elements(frame)]
         self.stiffness = frame.supports.springs
+        self.arms = sparse.csr_array(self.stiffness.shape)  # second order only
         self.loads = frame.loads.forces.copy()
         for group in self.groups:
             back = group.turn.swapaxes(1, 2)

@@ -1,0 +1,164 @@
+"""Linear buckling: (K + G(constant) + λ G(case)) x = 0."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from directrix.errors import MechanismError, ModelError, ModelWarning
+from directrix.runtime.elements.pieces import Pieces
+from directrix.runtime.elements.piecewise import Piecewise, lobatto
+from directrix.runtime.frame import Frame
+from directrix.runtime.stability.eigen import Eigenproblem
+from directrix.runtime.stability.modes import ModalResult, Shapes
+from directrix.runtime.stability.problem import (
+    Discrete,
+    Loaded,
+    Problem,
+    checked_count,
+    with_slack_released,
+    work_on_loose,
+)
+from directrix.runtime.statics.analysis import chosen_cases, scaled_case, solve_cases
+from directrix.runtime.statics.reduced import Reduced
+from directrix.runtime.statics.system import System
+from directrix.runtime.statics.values import Values
+from directrix.runtime.vocabulary import Array, frozen
+
+
+def buckle(
+    frame: Frame, count: int, case: str | None, constant: str | None
+) -> "Buckling":
+    count, case = checked_count(count), scaled_case(frame, case, constant)
+    if constant is not None and any(kind.only for kind in frame.kinds):
+        raise ModelError(
+            "with constant loads, which one-way members are slack depends on the factor: "
+            "buckle a combination of all the loads instead"
+        )
+    reduced = Reduced(System(frame))
+    names = [case] if constant is None else [case, str(constant)]
+    solved = solve_cases(reduced, chosen_cases(frame, names))
+    scaled, *held = (Loaded(name, solved[name]) for name in names)
+    problem = _Buckling(with_slack_released(reduced, scaled.case), scaled, *held)
+    modes = problem.solve(count)
+    if not len(modes.values):
+        raise ModelError(
+            f"case {case!r} cannot make the structure buckle: whatever it compresses "
+            "is held. A truss bar stays straight; give it a beam theory to let it buckle"
+        )
+    if len(modes.values) < count:
+        message = f"the model has only {len(modes.values)} buckling modes"
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    return Buckling(Shapes(modes, unit_peak=True), scaled, *held)
+
+
+class _Buckling(Problem):
+    def __init__(
+        self, reduced: Reduced, scaled: Loaded, constant: Loaded | None = None
+    ) -> None:
+        self.scaled, self.hint = scaled, 0.0
+        if not _may_buckle(scaled):
+            raise ModelError(
+                f"case {scaled.name!r} puts nothing in compression, so nothing can buckle"
+            )
+        super().__init__(reduced, constant, scaled.case.factors)
+
+    def eigen(self, discrete: Discrete, count: int) -> tuple[Array, Array]:
+        space, G = discrete.space, self.scaled.blocks(discrete.batches)
+        if space.reduced.loose.shape[1]:
+            for column in np.flatnonzero(
+                work_on_loose(space.reduced, G, space.batches)
+            )[:1]:
+                node, field = space.reduced.loose_label(column)
+                raise MechanismError(
+                    f"node {node!r} is loose in {field}, where only the axial forces of its "
+                    "members hold or push it: support it that way",
+                    node,
+                    field,
+                )
+        values, vectors = Eigenproblem(space, discrete.constant, G * -1.0).lowest(
+            count, hint=self.hint
+        )
+        self.hint = values[0] if len(values) == count else 0.0
+        return values, vectors
+
+    def line(self, group: int, pieces: Pieces, t: Array, part: Array) -> Array:
+        return -self.scaled.groups[group].line(pieces, t, part)
+
+
+def _may_buckle(loaded: Loaded) -> bool:
+    """False if the geometric stiffness is nowhere negative, by its plain signs."""
+    if loaded.case.solution.system.frame.masses.offsets.any():
+        return True
+    for prestress in loaded.groups:
+        if prestress.arms().count_nonzero() or prestress.points[2].any():
+            return True
+        pieces = prestress.forces.pieces
+        for chunk in pieces.chunks(256):
+            form = prestress.line(pieces, lobatto(5), np.arange(len(pieces))[chunk])
+            roots = np.sqrt(np.abs(np.einsum("kii->ki", form)))
+            bound = (1 + 1e-9) * roots[:, :, None] * roots[:, None, :]
+            if (np.einsum("kii->ki", form) < 0).any() or (np.abs(form) > bound).any():
+                return True
+    return False
+
+
+class Buckling(ModalResult):
+    """Critical factors on a load case. A mode's largest local translation is 1."""
+
+    def __init__(
+        self, shapes: Shapes, scaled: Loaded, constant: Loaded | None = None
+    ) -> None:
+        super().__init__(shapes)
+        self._scaled, self._constant = scaled, constant
+
+    @property
+    def factors(self) -> Array:
+        """Positive, ascending."""
+        return frozen(self._shapes.modes.values)
+
+    def effective_lengths(self, mode: int = 0) -> dict[str, Values]:
+        """For each compressed member: its greatest `compression` at this factor, and the
+        lengths of the pinned columns that buckle under it, `about_z` and `about_y`."""
+        factor, found = self.factors[self._checked(mode)], {}
+        for k, prestress in enumerate(self._scaled.groups):
+            theory, members = prestress.theory, prestress.members
+            axes = [axis for axis in "zy" if f"EI{axis}" in theory.integrals]
+            if not axes or "ux" not in theory.fields:
+                continue
+            forces = prestress.forces.terms * factor
+            if self._constant is not None:
+                forces = forces + self._constant.groups[k].forces.terms
+            axial = Piecewise(
+                prestress.forces.pieces, forces[:, theory.fields.index("ux")]
+            )
+            *_, least, where = axial.extremes()
+            rows = np.flatnonzero(least < 0)
+            columns = [
+                prestress.properties.bending(axis, members[rows], where[rows])
+                for axis in axes
+            ]
+            table = np.column_stack(
+                [-least[rows], *(np.pi * np.sqrt(EI / -least[rows]) for EI in columns)]
+            )
+            names = ["compression", *(f"about_{axis}" for axis in axes)]
+            found |= {
+                m: Values(names, row)
+                for m, row in zip(members[rows].tolist(), table.tolist())
+            }
+        return {self._frame.members.names[m]: found[m] for m in sorted(found)}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "case": self._scaled.name,
+            "constant": self._constant and self._constant.name,
+            "factors": self.factors.tolist(),
+            "modes": [mode.to_dict() for mode in self],
+            "effective_lengths": {
+                k: dict(v) for k, v in self.effective_lengths().items()
+            },
+        }
+
+    def __repr__(self) -> str:
+        return f"<Buckling of {self._scaled.name!r} at {', '.join(f'{f:.6g}' for f in self.factors)}>"

@@ -1,0 +1,113 @@
+"""Equilibrium on the displaced structure, for each case and combination on its own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from directrix.errors import InstabilityError, MechanismError
+from directrix.runtime.elements.group import Group
+from directrix.runtime.elements.ritz import Ritz
+from directrix.runtime.frame import Frame
+from directrix.runtime.geometry import carry
+from directrix.runtime.stability.imperfections import Imperfections
+from directrix.runtime.stability.masses import weight_levers
+from directrix.runtime.stability.problem import Loaded, require_stable, unstable
+from directrix.runtime.stability.stressed import Stress, StressedExact, StressedRitz
+from directrix.runtime.statics.analysis import chosen_cases, indeterminacy, solve_cases
+from directrix.runtime.statics.reduced import Reduced
+from directrix.runtime.statics.results import Result
+from directrix.runtime.statics.solution import Case
+from directrix.runtime.statics.system import System
+from directrix.runtime.vocabulary import Array
+
+SETTLED = 1e-10  # the change of the geometric stiffness in one round
+ROUNDS = 100
+
+
+def solve(frame: Frame, names: Sequence[str] | None) -> Result:
+    cases = {}
+    for name, factors in chosen_cases(frame, names).items():
+        reduced = Reduced(System(frame.under(factors)))
+        cases[name] = _solve(reduced, name, Imperfections(frame, name))
+    return Result(cases, indeterminacy(reduced))
+
+
+def _solve(elastic: Reduced, name: str, imperfections: Imperfections) -> Case:
+    """The geometric stiffness of each round comes from the forces of the one before."""
+    one = {name: np.ones(1)}
+    case = solve_cases(elastic, one)[name]
+    first = loaded = Loaded(name, case)
+    require_stable(elastic, first)
+    changes = [np.inf]
+    for _ in range(ROUNDS):
+        system, stresses = _stressed(elastic.system, loaded, imperfections)
+        try:
+            case = solve_cases(Reduced(system), one, case.displacements)[name]
+        except MechanismError as error:
+            raise unstable(name) from error
+        before, loaded = loaded, Loaded(name, case)
+        changes.append(_change(before, loaded))
+        stalled = changes[-1] < 1e-7 and changes[-1] > changes[-2] / 2  # at round-off
+        if changes[-1] < SETTLED or stalled:
+            break
+        if changes[-1] > 1:  # far from the forces that were found stable
+            require_stable(elastic, loaded)
+    else:
+        raise InstabilityError(
+            f"case {name!r}: the forces do not settle, so the load is near a limit point"
+        )
+    if _change(first, loaded) > SETTLED:
+        require_stable(elastic, loaded)
+    for stress in stresses:
+        stress.settled = True
+    drift = partial(_drift, case, stresses)
+    return Case(replace(case.solution, drift=drift, _fields={}), case.weights)
+
+
+def _stressed(
+    elastic: System, loaded: Loaded, imperfections: Imperfections
+) -> tuple[System, list[Stress]]:
+    groups, stresses = [], [
+        Stress(prestress, imperfections) for prestress in loaded.groups
+    ]
+    for plain, stress in zip(elastic.groups, stresses):
+        ritz = plain.element if isinstance(plain.element, Ritz) else None
+        groups.append(
+            Group(
+                plain.loading,
+                StressedRitz(stress, ritz) if ritz else StressedExact(stress),
+            )
+        )
+    system = System(elastic.frame, groups)
+    system.arms = sum(
+        (prestress.arms() for prestress in loaded.groups), weight_levers(loaded.case)
+    )
+    system.stiffness = system.stiffness + system.arms
+    return system, stresses
+
+
+def _change(before: Loaded, after: Loaded) -> float:
+    """Of the geometric stiffness, per its size, sampled along every member."""
+    gap = size = 0.0
+    for old, new in zip(before.groups, after.groups):
+        pieces, t = old.loading.pieces(), np.array([0.13, 0.5, 0.94])
+        first, second = (p.line(pieces, t, np.arange(len(pieces))) for p in (old, new))
+        lengths = np.repeat(pieces.length[pieces.row], len(t))[:, None]
+        units = lengths ** -np.concatenate([old.powers - 1, old.powers])
+        units = units[:, :, None] * units[:, None]
+        gap = max(gap, np.abs((second - first) * units).max())
+        size = max(size, np.abs(first * units).max(), np.abs(second * units).max())
+    return gap / size if size else 0.0
+
+
+def _drift(case: Case, stresses: list[Stress]) -> tuple[list[Array], Array]:
+    """The resultants, about the origin, that the members and the rigid arms gain."""
+    system = case.solution.system
+    frame = system.frame
+    pushes = -(system.arms @ case.displacements)[: frame.dofs.regular]
+    arms = pushes @ carry(frame.points)[:, frame.slots].reshape(-1, 6)
+    return [
+        stress.drift(case.solution.fields(k)) for k, stress in enumerate(stresses)
+    ], arms
