@@ -24,6 +24,7 @@ def kernels(found: Derivation) -> list[Kernel]:
 
 def integral_names(found: Derivation, listed: list[Kernel]) -> list[str]:
     used = {name for kernel in listed for name in kernel.scalars}
+    used |= {*found.catalogue.assumed_zero}
     return sorted(symbol.name for symbol in found.catalogue.used if symbol.name in used)
 
 
@@ -77,6 +78,11 @@ def constants(found: Derivation, listed: list[Kernel]) -> list[tuple[str, str, A
                 }
                 for name, entry in integrals.items()
             },
+        ),
+        (
+            "VANISHING",
+            "The integrals that the theory takes as zero.",
+            tuple(found.catalogue.assumed_zero),
         ),
         (
             "COUPLED",

@@ -65,6 +65,12 @@ class Catalogue:
         self._vanishing = [exact(v, "a vanishing integral") for v in theory.vanishing]
         self._found: dict[tuple[str, sp.Expr], list[tuple[sp.Expr, str, sp.Expr]]] = {}
         self._shapes: list[sp.Expr] = []
+        self.assumed_zero = []  # named so that a drawn section can be checked
+        for part in theory.parts:
+            for k, integrand in enumerate(self._vanishing, 1):
+                integral = Integral("E", f"I_zero{k}", part, integrand, optional=True)
+                self.used[integral.symbol] = integral
+                self.assumed_zero.append(integral.symbol.name)
 
     def named(self, weight: str, stem: str, part: str, integrand: sp.Expr) -> sp.Expr:
         if weight == "E" and stem in CENTRED:

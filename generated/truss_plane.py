@@ -78,6 +78,8 @@ INTEGRALS = {
         "powers": (2, 1),
     },
 }
+# The integrals that the theory takes as zero.
+VANISHING = ()
 # If so, Di_j and Hi_j are entries of section_law and section_heat.
 COUPLED = False
 # Whether temperature, gradient_y and gradient_z strain the member.

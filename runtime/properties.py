@@ -52,7 +52,7 @@ class Profile:
                 f"the section point {list(point)} lies off the model's plane"
             )
         centre = self.taper.centroid(t) if self.taper else self.sections[0].centroid()
-        y, z = point[0] - centre[0], point[1] - centre[1]
+        y, z = float(point[0]) - centre[0], float(point[1]) - centre[1]
         return y, z if self.theory.space else 0.0
 
     def function(self, name: str, part: str, point: Point, t: Array) -> Any:

@@ -4,7 +4,7 @@ import runpy
 
 import numpy as np
 import pytest
-from helpers import EI, GAS, ROOT, assert_same, beam, close
+from helpers import EI, GAS, ROOT, assert_same, beam, close, frame
 from randomised import random_frame, sampled
 
 import directrix as dx
@@ -110,6 +110,17 @@ def test_curved_tapered_elements_keep_equilibrium_and_converge(element):
     assert errors[2] < errors[1] / 4 and errors[2] < (
         0.02 if element == "linear" else 1e-3
     )
+
+
+def test_a_bed_under_a_straight_member_beside_a_curved_one():
+    def tip(**options):
+        nodes = {"A": (0, 0, 0), "B": (1, 2, 3), "C": (4, 1, 2)}
+        members = {"AB": {"bed": {"uy": 20}}, "BC": {"through": [2, 2, 1]}}
+        m = frame(nodes, members, {"A": "fixed"}, theory="timoshenko", **options)
+        m.load(node="C", fx=1, fy=1)
+        return m.solve().displacements()
+
+    assert_same(tip(element=8, divisions=4), tip())
 
 
 def test_one_linear_element_cannot_span_a_semicircle():

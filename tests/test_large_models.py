@@ -54,7 +54,7 @@ def test_python_work_does_not_grow_with_the_members():
         return count[0]
 
     calls(4)
-    assert calls(200) == calls(20)
+    assert calls(600) == calls(100)
 
 
 def test_the_building_frame_matches_opensees():

@@ -192,6 +192,23 @@ def test_touratiers_sine(explicit, tmp_path):
     assert m.solve().displacement("B").uy == close(exact)
 
 
+def test_a_drawing_must_have_the_symmetry_that_the_theory_assumes(shipped):
+    def solve(outline):
+        m = frame(
+            {"A": (0, 0), "B": (L, 0)},
+            {"AB": {"section": "t"}},
+            {"A": "fixed"},
+            theory="reddy",
+            theories=shipped,
+        )
+        m.section("t", regions=[{"outline": outline}], h=H)
+        return m.solve()
+
+    assert solve([[0, 0], [H, 0], [H, B], [0, B]]).indeterminacy == 1
+    with pytest.raises(dx.ModelError, match=r"integral of y\*\*3 as zero"):
+        solve([[0, 0], [H, B / 2], [0, B]])
+
+
 def test_a_missing_integral_is_named_with_its_integrand(shipped):
     with pytest.raises(dx.ModelError, match=r"lacks I_y6.*integral of y\*\*6"):
         beam(

@@ -121,6 +121,28 @@ class Basis:
             [tests[:degree] @ held[:, :, i] for i, degree in enumerate(degrees)]
         )
 
+    def scales(self, part: slice) -> Array:
+        """(cells, size): a size for each coefficient that gives it about unit energy."""
+        theory, n = self.properties.theory, self.n
+        _, members, s, size = self.quadrature((np.array([0.5]), np.ones(1)), part)
+        energy, size = (
+            np.einsum("kii->ki", self.properties.call("energy", members, s)),
+            size[:, None],
+        )
+        stiffness = (energy[:, :n] + self.properties.bed(members)) * size + energy[
+            :, n:
+        ] / size
+        stiffness[(stiffness == 0) & theory.hinged] = 1
+        for _ in range(
+            2 * bool(theory.module.CONSTRAINED)
+        ):  # a field is as stiff as its slope
+            slopes = self.properties.call("constraints", members, s)[:, :, :n] ** 2
+            tied = np.einsum("kcn,kn->kc", slopes, stiffness) / size**2
+            stiffness = np.maximum(
+                stiffness, tied @ theory.places(theory.module.CONSTRAINED)
+            )
+        return 1 / np.sqrt(np.where(stiffness > 0, stiffness, 1))[:, self.field]
+
     def _polynomials(self, cell: Array, s: Array, order: int) -> Array:
         """One, then the integrals of Legendre's polynomials from the cell's middle."""
         size, top = self.cells.size[cell], self.degrees.max()
@@ -139,15 +161,3 @@ def integrate(shapes: Array, weighted: Array, count: int) -> Array:
     size = shapes.shape[2]
     left = shapes.reshape(-1, count * shapes.shape[1], size)
     return left.swapaxes(1, 2) @ (weighted @ shapes).reshape(left.shape)
-
-
-def equilibrate(matrix: Array) -> Array:
-    """A scale that brings every row of symmetric matrices near to one (Ruiz)."""
-    diagonal = np.abs(np.einsum("kii->ki", matrix))
-    scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, np.inf))
-    for _ in range(3):  # rows with no diagonal take their scale from their neighbours
-        largest = (np.abs(matrix) * scale[:, None, :]).max(axis=2)
-        scale = np.where(
-            (scale == 0) & (largest > 0), 1 / np.maximum(largest, 1e-300), scale
-        )
-    return np.where(scale > 0, scale, 1.0)

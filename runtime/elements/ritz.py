@@ -6,7 +6,7 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.runtime.elements import collocation
-from directrix.runtime.elements.basis import Basis, equilibrate
+from directrix.runtime.elements.basis import Basis
 from directrix.runtime.elements.chain import Chain, Joined
 from directrix.runtime.elements.element import solve_scaled
 from directrix.runtime.elements.loading import Loading, add_to_cases
@@ -102,7 +102,9 @@ class Ritz:
         right = np.zeros((len(cell), order, 2 * n + vectors.shape[2]))
         right[:, size : size + n, :n] = np.eye(n)
         right[:, :size, n:] = np.concatenate([last.swapaxes(1, 2), vectors], axis=2)
-        solved = solve_scaled(matrix, right, equilibrate(matrix))
+        scale = basis.scales(part)
+        scale = np.hstack([scale, 1 / np.abs(held * scale[:, None]).max(axis=2)])
+        solved = solve_scaled(matrix, right, scale)
         mixed = np.hstack([last @ solved[:, :size], solved[:, size : size + n]])
         return mixed, solved[:, :size]
 

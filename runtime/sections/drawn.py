@@ -164,11 +164,31 @@ class DrawnSection(Section):
         self._need_material()
         if "" not in theory.module.PARTS and not self.quiet:
             parts.check_parts(self, theory)
+        for name in () if self.quiet else theory.module.VANISHING:
+            self._check_vanishes(theory, name)
         if isinstance(self.body, Network) and not self.quiet:
             if self.by_walls(theory):
                 rigid.check_restraint(self.body, self.name)
             else:
                 rigid.check_uncoupled(self.body, self.name, theory)
+
+    def _check_vanishes(self, theory: Theory, name: str) -> None:
+        integrand, part = (theory.integrals[name][key] for key in ("integrand", "part"))
+        if quadrature.words(integrand).intersection(theory.module.FUNCTIONS) - {
+            "omega"
+        }:
+            return
+        if quadrature.integrate(
+            self.part(part),
+            theory,
+            name,
+            lambda key: self._value(theory, key, 0.0),
+            1e-4,
+        ):
+            raise ModelError(
+                f"theory {theory.name!r} takes the integral of {integrand} as zero, but on "
+                "this drawing it is not"
+            )
 
     def by_walls(self, theory: Theory) -> bool:
         """Whether the law is integrated over the walls, not made of constants."""

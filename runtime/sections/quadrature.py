@@ -19,7 +19,11 @@ def words(integrand: str) -> set[str]:
 
 
 def integrate(
-    body: Body, theory: Theory, name: str, given: Callable[[str], Any]
+    body: Body,
+    theory: Theory,
+    name: str,
+    given: Callable[[str], Any],
+    negligible: float = 0.0,
 ) -> float:
     """Raise the order of the rule until it agrees with the one before."""
     integral, column = theory.integrals[name], list(theory.integrals).index(name)
@@ -54,4 +58,4 @@ def integrate(
             ModelWarning,
             stacklevel=2,
         )
-    return total if abs(total) > accuracy * size else 0.0
+    return total if abs(total) > max(accuracy, negligible) * size else 0.0

@@ -102,9 +102,13 @@ class Batch:
             np.add.at(weights, (row, node), share[:, None, None] * heavy)
         row, node = np.indices(masses.shape).reshape(2, -1)
         s = np.minimum(node / divisions[row], 1) * cells.length[row]
-        weights, masses = weights.reshape(-1, self.n, 3), masses.reshape(-1, 1, 1)
-        form = weights @ weights.swapaxes(1, 2) / np.where(masses > 0, masses, 1)
-        return cells.locate(row, s), basis.members[row], s, weights, form
+        lumps = weights.reshape(-1, self.n, 3)
+        form = (
+            lumps
+            @ lumps.swapaxes(1, 2)
+            / np.where(masses > 0, masses, 1).reshape(-1, 1, 1)
+        )
+        return cells.locate(row, s), basis.members[row], s, lumps, form
 
     def geometric(self, prestress: Prestress) -> Array:
         loaded = prestress.loading.pieces().of(self.rows)

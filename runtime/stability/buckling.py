@@ -120,7 +120,8 @@ class Buckling(ModalResult):
     def effective_lengths(self, mode: int = 0) -> dict[str, Values]:
         """For each compressed member: its greatest `compression` at this factor, and the
         lengths of the pinned columns that buckle under it, `about_z` and `about_y`."""
-        factor, found = self.factors[self._checked(mode)], {}
+        factor = self.factors[self._checked(mode)]
+        found: dict[int, Values] = {}
         for k, prestress in enumerate(self._scaled.groups):
             theory, members = prestress.theory, prestress.members
             axes = [axis for axis in "zy" if f"EI{axis}" in theory.integrals]

@@ -40,7 +40,7 @@ def check_conservative(prestresses: list[Prestress]) -> None:
         np.add.at(ends, frame.ends[loads.member, 1], normals[1])
     for node in np.flatnonzero(np.abs(ends).max(axis=1) > 1e-9 * size):
         count = 2 + frame.space
-        axes_here = frame.supports.turned.get(node, np.eye(count))[:count, :count]
+        axes_here = frame.supports.turned.get(int(node), np.eye(count))[:count, :count]
         free = axes_here[~frame.supports.held[node * frame.dofs.width :][:count]]
         if (
             np.abs(free @ cross_matrix(ends[node])[:count, :count] @ free.T).max(

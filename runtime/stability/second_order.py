@@ -45,7 +45,7 @@ def _solve(elastic: Reduced, name: str, imperfections: Imperfections) -> Case:
         system, stresses = _stressed(elastic.system, loaded, imperfections)
         try:
             case = solve_cases(Reduced(system), one, case.displacements)[name]
-        except MechanismError as error:
+        except (MechanismError, InstabilityError) as error:
             raise unstable(name) from error
         before, loaded = loaded, Loaded(name, case)
         changes.append(_change(before, loaded))

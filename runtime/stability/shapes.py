@@ -8,7 +8,7 @@ relative to each cell's start, which keeps very short cells harmless.
 import numpy as np
 
 from directrix.errors import ModelError
-from directrix.runtime.elements.basis import Basis, equilibrate
+from directrix.runtime.elements.basis import Basis
 from directrix.runtime.vocabulary import Array
 
 MOST_UNKNOWNS = 5000  # inside one member, whose matrices are dense
@@ -45,17 +45,14 @@ def member_shapes(basis: Basis, rule: Rule, full: Rule) -> Array:
 def _cells(basis: Basis, rule: Rule, full: Rule) -> tuple[Array, Array, Array, Array]:
     """For each cell as a cantilever: its shapes as the root moves, its deformations,
     the energy of the former, and the values at its tip."""
-    cells, n, size, every = basis.cells, basis.n, basis.size, slice(None)
+    cells, n, every = basis.cells, basis.n, slice(None)
     first, last = (
         basis.values(np.arange(len(cells)), s) for s in (cells.start, cells.end)
     )
     K = basis.stiffness(rule, every) + basis.bed(full, every)
     held = np.hstack([first, basis.constraints(full, every)])
     rows = held.shape[1]
-    saddle = np.block(
-        [[K, held.swapaxes(1, 2)], [held, np.zeros((len(K), rows, rows))]]
-    )
-    scale = equilibrate(saddle)[:, :size, None]
+    scale = basis.scales(every)[:, :, None]
     Q, R = np.linalg.qr(held.swapaxes(1, 2) * scale, mode="complete")
     carried = scale * Q[:, :, :rows] @ np.linalg.inv(R[:, :rows])[:, :n].swapaxes(1, 2)
     strained = scale * Q[:, :, rows:]

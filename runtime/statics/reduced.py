@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from directrix.errors import MechanismError, ModelWarning
+from directrix.errors import InstabilityError, MechanismError, ModelWarning
 from directrix.runtime.statics.factor import Solve, factorise, softest_mode
 from directrix.runtime.statics.loose import loose_directions
 from directrix.runtime.statics.system import System
@@ -59,6 +59,11 @@ class Reduced:
         if not abs(value) > SINGULAR:
             raise self.mechanism(
                 mode, "the structure is a mechanism, or too near to one to solve"
+            )
+        if solve.negatives:
+            node, field = self._moving(mode)
+            raise InstabilityError(
+                f"the stiffness is not positive: node {node!r} gives way in {field}"
             )
         if abs(value) < DOUBTFUL:
             node, field = self._moving(mode)
