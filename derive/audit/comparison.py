@@ -1,0 +1,205 @@
+"""What changes from one theory to another."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from directrix.derive.audit import chapters, reference
+from directrix.derive.audit.document import (
+    Block,
+    Chapter,
+    Document,
+    Equations,
+    Subheading,
+    Table,
+    code,
+)
+from directrix.derive.audit.outcome import TOLERANCE, leaves
+from directrix.derive.audit.sampling import Sample, mp, samples
+from directrix.derive.audit.typesetting import Typesetter
+from directrix.derive.derivation import Derivation
+from directrix.derive.lookup import Named, derived, written_out
+from directrix.derive.symbols import jet
+
+LONGEST = 200  # leaves in an entry that is still written out
+End = tuple[str, int]
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Document):
+    """`changes` names the assumptions, equations and stiffness entries that differ."""
+
+    changes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            **{key: list(names) for key, names in self.changes.items()},
+        }
+
+
+class _Side:
+    """One theory. Its named steps are marked, as the other has the same names."""
+
+    def __init__(self, found: Derivation, mark: str) -> None:
+        self.found, self.label = found, rf"\mathrm{{{mark}}}"
+        self.names = {v: sp.Symbol(f"{v}__{mark}") for v in found.steps.definitions}
+        self.definitions = {
+            self.names[v]: e.xreplace(self.names)
+            for v, e in found.steps.definitions.items()
+        }
+
+    def shown(self, entry: sp.Expr) -> sp.Expr:
+        if leaves(self.found, [entry]) > LONGEST:
+            return entry.xreplace(self.names)
+        return sp.factor(written_out(self.found, sp.Matrix([entry]))[0])
+
+    def rates(self) -> dict[str, dict[sp.Symbol, sp.Expr]]:
+        y, W = chapters.state(self.found), self.found.equations.system
+        return {
+            v.name: {w: e for w, e in zip(y, W[i, :]) if e != 0}
+            for i, v in enumerate(y)
+        }
+
+
+def compare(first: Named, second: Named) -> Comparison:
+    """Set two theories side by side. Constants of one name are taken to be equal."""
+    a, b = derived(first), derived(second)
+    if a.kinematics.space != b.kinematics.space:
+        a, b = (
+            derived(t, space=True) if isinstance(t, str) else d
+            for t, d in ((first, a), (second, b))
+        )
+    sides = _Side(a, "A"), _Side(b, "B")
+    page = Typesetter(sides[0].definitions | sides[1].definitions)
+    seed = samples(a, 1)[0].seed
+    points = Sample(a, seed, isotropic=True), Sample(b, seed, isotropic=True)
+    changes: dict[str, list[str]] = {
+        "assumptions": [],
+        "equations": [],
+        "stiffness": [],
+    }
+    body = [
+        Chapter(name.capitalize(), [*blocks, *page.where()])
+        for name, blocks in (
+            ("assumptions", _assumptions(a, b, page, changes["assumptions"])),
+            ("equations", _equations(sides, points, page, changes["equations"])),
+            ("stiffness", _stiffness(sides, points, page, changes["stiffness"])),
+        )
+    ]
+    rows = [
+        (
+            [mark],
+            [code(found.module)],
+            [found.theory.doc],
+            [", ".join(found.kinematics.fields)],
+        )
+        for mark, found in zip("AB", (a, b))
+    ]
+    lead = [
+        Table(("", "Theory", "Description", "Fields"), (0.04, 0.26, 0.45, 0.25), rows)
+    ]
+    frozen = MappingProxyType({key: tuple(names) for key, names in changes.items()})
+    return Comparison(f"{a.module} against {b.module}", lead, body, frozen)
+
+
+def _differ(first: Any, second: Any) -> bool:
+    return bool(abs(first - second) > TOLERANCE * (1 + abs(first)))
+
+
+def _assumptions(
+    a: Derivation, b: Derivation, page: Typesetter, changed: list[str]
+) -> Iterator[Block]:
+    first, second = (chapters.assumption_rows(f.theory, page, 22) for f in (a, b))
+    changed += [key for key in first | second if first.get(key) != second.get(key)]
+    rows = [([k], first.get(k, ["None."]), second.get(k, ["None."])) for k in changed]
+    if rows:
+        yield Table(("Assumption", "A", "B"), (0.26, 0.37, 0.37), rows)
+    yield chapters.say(f"All {'other ' * bool(rows)}assumptions are the same.")
+
+
+def _equations(
+    sides: Sequence[_Side],
+    points: Sequence[Sample],
+    page: Typesetter,
+    changed: list[str],
+) -> Iterator[Block]:
+    both = [side.rates() for side in sides]
+    for name in both[0] | both[1]:
+        first, second = (rates.get(name) for rates in both)
+        if first is not None and second is not None and first.keys() == second.keys():
+            if not any(
+                _differ(points[0](first[v]), points[1](second[v])) for v in first
+            ):
+                continue
+        changed.append(name)
+        rows = []
+        for side, terms in zip(sides, (first, second)):
+            if terms is not None:
+                factors = sp.Matrix([side.shown(e) for e in terms.values()])
+                left = rf"{side.label}: \quad {page.tex(jet(name, 1))}"
+                rows.append((left, page.combination(factors, list(terms))))
+        yield page.equations(rows)
+    yield chapters.say(
+        f"All {'other ' * bool(changed)}equations of the unloaded straight member are the same."
+    )
+
+
+def _stiffness(
+    sides: Sequence[_Side],
+    points: Sequence[Sample],
+    page: Typesetter,
+    changed: list[str],
+) -> Iterator[Block]:
+    founds = [side.found for side in sides]
+    ends = [reference.ends(found) for found in founds]
+    shared = [end for end in ends[0] if end in ends[1]]
+    if ends[0] != ends[1]:
+        yield chapters.say("End values that only one theory has are held at zero.")
+    for axis in [
+        x for x in reference.axes(founds[0]) if x in reference.axes(founds[1])
+    ]:
+        yield Subheading([reference.TITLES[axis].capitalize()])
+        zero = {name: 0 for found in founds for name in reference.zeros(found, axis)}
+        numbers = [reference.stiffness(point.but(zero), axis) for point in points]
+        count = len(changed)
+        for k, row in enumerate(shared):
+            for column in shared[k:]:
+                places = [(listed.index(row), listed.index(column)) for listed in ends]
+                values = [K[place] for K, place in zip(numbers, places)]
+                if _differ(*values):
+                    changed.append(f"{axis}: {row[0]}{row[1]} {column[0]}{column[1]}")
+                    yield _entry(sides, axis, (row, column), places, values, page)
+        yield from page.where()
+        others = "other " * (len(changed) > count)
+        yield chapters.say(f"All {others}entries that they share agree, by sampling.")
+
+
+def _entry(
+    sides: Sequence[_Side],
+    axis: str,
+    ends: tuple[End, End],
+    places: list[tuple[int, int]],
+    values: list[Any],
+    page: Typesetter,
+) -> Equations:
+    label = ", ".join(f"{page.tex(jet(name))}({'0L'[end - 1]})" for name, end in ends)
+    rows, entries = [], []
+    for side, place, value in zip(sides, places, values):
+        left, form = f"K_{{{side.label}}}[{label}]", side.found.forms.get(axis)
+        if form:
+            entries.append(side.shown(form.solution.stiffness[place]))
+            rows.append((left, f"= {page.tex(entries[-1], 48)}"))
+        else:
+            number = f"{float(mp.chop(value, TOLERANCE)):.6g}"
+            rows.append((left, rf"\approx \text{{{number} at a sample point}}"))
+    named = {v for side in sides for v in side.definitions}
+    if len(entries) == 2 and all(
+        e != 0 and not e.free_symbols & named for e in entries
+    ):
+        ratio = page.tex(sp.factor(entries[1] / entries[0]), 48)
+        rows.append((r"K_{\mathrm{B}} / K_{\mathrm{A}}", f"= {ratio}"))
+    return Equations(rows)

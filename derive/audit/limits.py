@@ -1,0 +1,184 @@
+"""Check that a theory tends to simpler ones as a stiffness grows or fades."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from directrix.derive.algebra import echelon
+from directrix.derive.audit import reference
+from directrix.derive.audit.equation_checks import stated
+from directrix.derive.audit.outcome import Check, mismatch
+from directrix.derive.audit.sampling import Sample, largest, mp
+from directrix.derive.derivation import Derivation
+from directrix.derive.lookup import derived, is_built_in
+from directrix.derive.symbols import STANDARD, s, split_jet
+from directrix.derive.theories import plane, space, warping
+from directrix.derive.theory import Theory
+from directrix.errors import TheoryError
+
+FAR = 1e20  # stands for infinity; a boundary layer fades only as its square root
+TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The simpler theory, and the constants that grow or fade on the way to it."""
+
+    words: str
+    simpler: Theory
+    growing: tuple[str, ...] = ()
+    fading: tuple[str, ...] = ()
+    axis: str = "straight"
+    equal: Mapping[str, str] = field(default_factory=dict)  # the simpler one's: ours
+
+
+SHEAR, BENDING = ("GAsy", "GAsz"), ("EIz", "EIy", "EIyz", "GJ")
+NO_SHEAR, NO_BENDING = "the shear stiffness grows", "the bending stiffness fades"
+SLENDER: dict[str, Any] = {
+    "growing": ("EA",),
+    "axis": "arc",
+    "equal": {"EIz": "EIz_thick"},
+}
+IN_PLANE = "the section becomes symmetric"
+KNOWN: list[tuple[Theory, Limit]] = [
+    (plane.timoshenko, Limit(NO_SHEAR, plane.bernoulli, SHEAR)),
+    (plane.timoshenko, Limit(NO_SHEAR, plane.bernoulli, SHEAR, axis="arc")),
+    (plane.bernoulli, Limit(NO_BENDING, plane.truss, fading=BENDING)),
+    (
+        plane.bernoulli_thick,
+        Limit("the arch grows slender", plane.bernoulli, **SLENDER),
+    ),
+    (
+        plane.timoshenko_thick,
+        Limit("the arch grows slender", plane.timoshenko, **SLENDER),
+    ),
+    (plane.timoshenko_thick, Limit(NO_SHEAR, plane.bernoulli_thick, SHEAR, axis="arc")),
+    (space.truss, Limit(IN_PLANE, plane.truss)),
+    (space.bernoulli, Limit(IN_PLANE, plane.bernoulli, fading=("EIyz",))),
+    (space.bernoulli, Limit(NO_BENDING, space.truss, fading=BENDING)),
+    (space.timoshenko, Limit(IN_PLANE, plane.timoshenko, fading=("EIyz",))),
+    (space.timoshenko, Limit(NO_SHEAR, space.bernoulli, SHEAR)),
+    (warping.vlasov, Limit("ECw fades", space.bernoulli, fading=("ECw",))),
+    (warping.oumanski, Limit("GIs grows", warping.vlasov, ("GIs",))),
+    (warping.bsw, Limit(NO_SHEAR, warping.oumanski, SHEAR)),
+]
+
+
+def limit_checks(found: Derivation, sample: Sample) -> Iterator[Check]:
+    axes = reference.axes(found)
+    for axis in axes[1:] if "straight" in axes else ():
+        yield _flattened(reference.point(sample, axis), axis)
+    if is_built_in(found.theory):
+        limits = [limit for theory, limit in KNOWN if theory is found.theory]
+    else:
+        limits = list(_penalties(found)) if "straight" in axes else []
+    for limit in limits:
+        try:
+            simpler = derived(limit.simpler, budget=0)
+        except TheoryError:
+            continue  # held so, the member could not deform: there is no such theory
+        if limit.axis in reference.axes(simpler):
+            yield _reached(sample, simpler, limit)
+
+
+def _penalties(found: Derivation) -> Iterator[Limit]:
+    """In any theory, a strain that costs ever more tends to a constraint."""
+    theory, kinematics, used = found.theory, found.kinematics, found.catalogue.used
+    if kinematics.coupled or found.hinged:
+        return
+    names = {v.name for v, entry in used.items() if entry.weight == "G"}
+    names &= set(SHEAR) if kinematics.space else names
+    D, extra = found.law.stiffness, stated(theory.energy)
+    stiff = {v: v * sp.Dummy() for v in D.free_symbols if v.name in names}
+    shear = (D.xreplace(stiff) - D).expand()
+    strains = [e for i, e in enumerate(found.law.strains) if shear[i, i] != 0]
+    if strains:
+        simpler = _held(found, "without_shear", strains)
+        yield Limit(NO_SHEAR, simpler, tuple(sorted(names)))
+    variables = [v for v in extra.free_symbols if _is_field(found, v)]
+    for constant in sorted(extra.free_symbols - set(variables), key=str):
+        term = extra.diff(constant)
+        if not term.has(constant) and not sp.Tuple(D, found.law.strains).has(constant):
+            rows, _ = echelon(sp.hessian(term, variables))
+            if any(
+                term.xreplace({v: int(v == w) for v in variables}).is_negative
+                for w in variables
+            ):
+                continue
+            simpler = _held(
+                found, f"rigid_{constant}", list(rows * sp.Matrix(variables))
+            )
+            yield Limit(f"{constant} grows", simpler, (constant.name,))
+
+
+def _is_field(found: Derivation, symbol: sp.Symbol) -> bool:
+    return split_jet(symbol)[0] in {
+        *found.kinematics.fields,
+        *found.kinematics.eliminated,
+    }
+
+
+def _held(found: Derivation, suffix: str, strains: list[sp.Expr]) -> Theory:
+    def function(symbol: sp.Symbol) -> sp.Expr:
+        name, order = split_jet(symbol)
+        added = found.kinematics.introduced.get(name)
+        whole = sp.Function(name)(s) if added is None else restated(added)
+        return whole.diff(s, order)
+
+    def restated(form: sp.Expr) -> sp.Expr:
+        symbols = [v for v in form.free_symbols if _is_field(found, v)]
+        return form.xreplace({v: function(v) for v in symbols})
+
+    name = f"{found.theory.name}_{suffix}"
+    return found.theory.constrained(name, *map(restated, strains))
+
+
+def _reached(sample: Sample, simpler: Derivation, limit: Limit) -> Check:
+    found, axis = sample.found, limit.axis
+    sample = reference.point(sample.but(isotropic=True), axis)
+    there = {theirs: sample.named(ours) for theirs, ours in limit.equal.items()}
+    plain = reference.point(Sample(simpler, sample.seed, there), axis)
+    given = {name: sample.named(name) * FAR for name in limit.growing}
+    given |= {name: sample.named(name) / FAR for name in limit.fading}
+    if axis != "straight":
+        plain = plain.but({k: v for k, v in given.items() if k == "EA"})
+    ours, theirs = reference.ends(found), reference.ends(simpler)
+    shared = [end for end in theirs if end in ours]
+    left, right = (
+        _on(reference.stiffness(at, axis), ends, shared)
+        for at, ends in ((sample.but(given), ours), (plain, theirs))
+    )
+    name = f"limit {simpler.module} ({reference.TITLES[axis]})"
+    return _limit(
+        name, f"As {limit.words}, K tends to that of {simpler.module}.", left, right
+    )
+
+
+def _on(K: Any, ends: list[tuple[str, int]], shared: list[tuple[str, int]]) -> Any:
+    """Other standard fields are held, and other extra fields are left free."""
+    places = [ends.index(end) for end in shared]
+    places += [
+        i for i, e in enumerate(ends) if e not in shared and e[0] not in STANDARD
+    ]
+    return reference.condensed(reference.pick(K, places, places), [*range(len(shared))])
+
+
+def _flattened(sample: Sample, axis: str) -> Check:
+    name = str(reference.CURVATURES[axis])
+    nearly, form = sample.but({name: 1e-10}), sample.found.forms.get(axis)
+    if form:
+        K = nearly.matrix(form.solution.stiffness)
+    else:
+        K = reference.stiffness(nearly, axis)
+    straight = reference.stiffness(sample.but({name: 0}), "straight")
+    claim = f"As {name} fades, K tends to that of the straight member."
+    return _limit(f"limit straight ({reference.TITLES[axis]})", claim, K, straight)
+
+
+def _limit(name: str, claim: str, left: Any, right: Any) -> Check:
+    wrong = mismatch(left, right, TOLERANCE)
+    gap = mp.nstr(largest(left - right) / largest(right), 1)
+    detail = wrong or f"Near the limit the relative difference is {gap}."
+    return Check(name, claim, not wrong, "sampled", detail)

@@ -1,0 +1,159 @@
+"""Check the solution, the stiffness and the load vectors on each shape of axis."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from directrix.derive.audit import reference
+from directrix.derive.audit.outcome import (
+    TOLERANCE,
+    Check,
+    identity,
+    mismatch,
+    sampled,
+)
+from directrix.derive.audit.sampling import Sample, largest, mp
+from directrix.derive.derivation import Derivation
+from directrix.derive.kernel import Kernel
+from directrix.derive.lookup import written_out
+from directrix.derive.symbols import PLANE, STANDARD, length, s, vector
+
+STRETCHES = (0.01, 0.1, 0.4, 1, 2.5, 6)  # both sides of each switch of formula
+SERIES_DIGITS = 13
+
+
+def member_checks(
+    found: Derivation, kernels: Mapping[str, Kernel], points: list[Sample]
+) -> Iterator[Check]:
+    for axis in reference.axes(found):
+        here = [reference.point(sample, axis) for sample in points]
+        for check in _on_axis(found, axis, kernels, here):
+            yield replace(check, name=f"{check.name} ({reference.TITLES[axis]})")
+
+
+def _on_axis(
+    found: Derivation, axis: str, kernels: Mapping[str, Kernel], points: list[Sample]
+) -> Iterator[Check]:
+    W, zero = reference.system(found, axis), reference.zeros(found, axis)
+    n, nodal = W.rows // 2, reference.nodal(found)
+    J = sp.Matrix(sp.BlockMatrix([[sp.zeros(n), sp.eye(n)], [-sp.eye(n), sp.zeros(n)]]))
+
+    def same(name: str, claim: str, left: sp.Matrix, right: sp.Matrix) -> Check:
+        return identity(name, claim, left, right, points, zero)
+
+    if axis not in found.forms:
+        claim = "JW is symmetric, and so the transfer matrix exp(Ws) is symplectic."
+        yield same("symplectic", claim, J * W, (J * W).T)
+        matrices = [reference.stiffness(sample, axis) for sample in points]
+        faults = [mismatch(K, K.T) for K in matrices]
+        yield sampled("symmetry", "K, solved numerically from W, is symmetric.", faults)
+        yield _definite(axis, points, matrices)
+        return
+    solution = found.forms[axis].solution
+    T, K = written_out(found, solution.transfer), solution.stiffness
+    left = T.diff(s).row_join(sp.eye(2 * n))
+    right = (W * T).row_join(T.applyfunc(_at_start))
+    yield same("solution", "T′ = WT and T(0) = I.", left, right)
+    yield same("symplectic", "TᵀJT = J.", T.T * J * T, J)
+    first = solution.start[:, nodal]
+    last = T.xreplace({s: length}) * first
+    given = [i + n * (i in found.hinged) for i in range(n)]
+    forces = (-first[n:, :]).col_join(last[n:, :])[nodal, :]
+    left = sp.Matrix.vstack(K, first[given, :], last[given, :])
+    claim = "K holds the end forces of the solutions that meet unit end values."
+    yield same("stiffness", claim, left, forces.col_join(sp.eye(2 * n)[:, nodal]))
+    yield same("symmetry", "K is symmetric.", K, K.T)
+    yield _definite(axis, points, [sample.matrix(K) for sample in points])
+    if not solution.polynomial:
+        yield _branches(solution.transfer, K, points[0])
+    if axis == "straight":
+        for name, claim, wanted in _loads(found, W, T, first, kernels):
+            yield same(name.replace("_", " "), claim, kernels[name].result, wanted)
+
+
+def _at_start(entry: sp.Expr) -> sp.Expr:
+    """Powers of s are cancelled first, as the closed functions divide by them."""
+    ahead = sp.Dummy(positive=True)
+    return sp.expand(entry.xreplace({s: ahead})).xreplace({ahead: sp.S.Zero})
+
+
+def _definite(axis: str, points: list[Sample], matrices: list[Any]) -> Check:
+    found, faults, count = points[0].found, [], 0
+    every = STANDARD if found.kinematics.space else PLANE
+    free = found.rigid.free
+    if found.theory.energy == 0 and set(every) <= set(found.kinematics.fields):
+        free = every
+    if axis != "straight" and set(free) != set(every):
+        free = ()  # a bed turns with the arc, and so it frees other motions
+    for sample, K in zip(points, matrices):
+        R = reference.rigid_motions(sample, axis)
+        values, vectors = mp.eigsy((K + K.T) / 2)
+        small = TOLERANCE * largest(K)
+        null = [i for i, value in enumerate(values) if abs(value) <= small]
+        modes, count = reference.pick(vectors, range(K.rows), null or [0]), len(null)
+        resisted = [v for v in free if largest(K * R[:, STANDARD.index(v)]) > small]
+        if min(values) < -small:
+            faults.append(f"K has the eigenvalue {mp.nstr(min(values), 6)}.")
+        elif resisted:
+            faults.append(f"K resists the rigid motion in {', '.join(resisted)}.")
+        elif null and _rank(reference.stack(R.T, modes.T)) > _rank(R.T):
+            faults.append(f"Not all {count} motions that K leaves free are rigid.")
+        else:
+            faults.append("")
+    claim = f"K is semi-definite, and its null space is exactly {count} rigid motions."
+    return sampled("rigid-body modes", claim, faults)
+
+
+def _rank(rows: Any) -> int:
+    return sum(v > TOLERANCE for v in mp.eigsy(rows * rows.T, eigvals_only=True))
+
+
+def _branches(T: sp.Matrix, K: sp.Matrix, sample: Sample) -> Check:
+    faults = []
+    for stretch in STRETCHES:
+        exact, written = (sample.but(stretch=stretch, exact=e) for e in (True, False))
+        gaps = (
+            mismatch(written.matrix(M), exact.matrix(M), 10.0**-SERIES_DIGITS)
+            for M in (T, K)
+        )
+        faults.append("".join(gaps))
+    claim = "The series that serve short members agree with the closed forms."
+    return sampled("short members", claim, faults, SERIES_DIGITS)
+
+
+def _loads(
+    found: Derivation,
+    W: sp.Matrix,
+    T: sp.Matrix,
+    first: sp.Matrix,
+    kernels: Mapping[str, Kernel],
+) -> Iterator[tuple[str, str, sp.Matrix]]:
+    """What each kernel of a polynomial solution must equal."""
+    n = W.rows // 2
+    at, start, end = sp.symbols("at start end", real=True)
+    if "shape_functions" in kernels:
+        claim = "They are the solutions that meet unit end values."
+        yield "shape_functions", claim, T[:n, :] * first
+    if "point_load" in kernels:
+        work = first.T * (T[:n, :].xreplace({s: at}).T * vector("force", n))
+        yield "point_load", "A point load does equal work on the ends and inside.", work
+    if "distributed_load" in kernels:
+        a, b = vector("source_start", 2 * n), vector("source_end", 2 * n)
+        source = (a * (end - s) + b * (s - start)) / (end - start)
+        density = T.T * (-source[n:, :]).col_join(source[:n, :])
+        primitive = density.applyfunc(lambda e: sp.Poly(e, s).integrate().as_expr())
+        work = first.T * (primitive.xreplace({s: end}) - primitive.xreplace({s: start}))
+        yield "distributed_load", "So does a load that varies linearly.", work
+    if "series" in kernels:
+        series = kernels["series"].result
+        sources = [vector("source", 2 * n), vector("slope", 2 * n)]
+        sources += [sp.zeros(2 * n, 1)] * series.cols
+        columns = [
+            (W * series[:, k] + sources[k]) / (k + 1) for k in range(series.cols)
+        ]
+        beyond = columns.pop()
+        columns[-1] += beyond  # which must vanish, for the series to end
+        wanted = sp.Matrix.hstack(vector("state", 2 * n), *columns)
+        yield "series", "The polynomial inside a loaded member solves the ODEs.", wanted
