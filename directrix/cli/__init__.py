@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from directrix.cli import audit, collapse, generate, section, solve, stability
+from directrix.cli import audit, collapse, generate, schema, section, solve, stability
 from directrix.errors import ModelError, TheoryError
 
 app = typer.Typer(
@@ -14,7 +14,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
-for module in (solve, stability, collapse, section, generate, audit):
+for module in (solve, stability, collapse, section, generate, schema, audit):
     for command in module.COMMANDS:
         app.command()(command)
 

@@ -1,48 +1,38 @@
 """A model as plain data, the form that TOML and JSON files hold."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from directrix.errors import ModelError
 from directrix.runtime.model.builder import Builder
-from directrix.runtime.model.schema import FORMAT, Imperfection, Load, checked
+from directrix.runtime.model.schema import FORMAT, Imperfection, Load, Member, checked
 from directrix.runtime.model.tables import Tables
 from directrix.runtime.vocabulary import refuse, unknown
 
 LISTS = ("loads", "imperfections")
+# A file and a line in it, or the keys and positions that lead through a document.
+Where = tuple[Path | str | int, ...]
 
 
-def fill(model: Builder, data: Mapping[str, Any]) -> None:
-    """Add every item of a document, and report all its faults together."""
-    if data.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
-        raise ModelError(
-            f"the model has format = {data['format']!r}, and this release reads format "
-            f"{FORMAT}: upgrade Directrix to open it"
-        )
-    known = ["format", "up", *READERS]
-    problems = [unknown("key", key, known) for key in data if key not in known]
-    refused: list[str] = []
-    for key, read in READERS.items():
-        for name, entry in _entries(key, data.get(key), problems):
-            try:
-                read(model, name, entry)
-            except ModelError as error:
-                refused += [f"unknown node {str(name)!r}"] * (key == "nodes")
-                if not any(echo in str(error) for echo in refused):
-                    problems += str(error).splitlines()
-    refuse(problems)
+class Entry(NamedTuple):
+    """One item of a model. In a list, its name is its number from 1."""
+
+    table: str
+    name: Any
+    value: Any
+    where: Where
+
+    @property
+    def label(self) -> str:
+        return f"{SINGULAR[self.table]} {self.name!r}"
 
 
-def _entries(key: str, table: Any, problems: list[str]) -> Iterator[tuple[Any, Any]]:
-    if key in LISTS and isinstance(table, list | tuple):
-        yield from enumerate(table, 1)
-    elif key not in LISTS and isinstance(table, Mapping):
-        yield from table.items()
-    elif table is not None:
-        form = "a list" if key in LISTS else "a table of named entries"
-        problems.append(f"{key} must be {form}, not {table!r:.60}")
+class Fault(NamedTuple):
+    where: Where
+    text: str
 
 
 def _keys(place: str, entry: Any) -> dict[str, Any]:
@@ -68,16 +58,34 @@ def _node(model: Builder, name: Any, entry: Any) -> None:
 def _member(model: Builder, name: Any, entry: Any) -> None:
     keys = _keys(f"member {name!r}", entry)
     nodes = keys.pop("nodes", None)
-    if not isinstance(nodes, list | tuple) or len(nodes) != 2:
-        raise ModelError(
+    if isinstance(nodes, list | tuple) and len(nodes) == 2:
+        try:
+            return model.member(name, nodes[0], nodes[1], **keys)
+        except ModelError as error:
+            problems = str(error).split("\n")
+    else:
+        nodes, problems = (), [
             f"member {name!r} needs nodes = [start, end], not {nodes!r:.60}"
-        )
-    model.member(name, nodes[0], nodes[1], **keys)
+        ]
+    # The builder stops at its first fault, so look at the other parts too.
+    place, known = f"member {name!r}", model._tables.nodes.index
+    problems += [
+        f"{place}: {unknown('node', node, known)}"
+        for node in nodes[1:]
+        if isinstance(node, str) and node not in known
+    ]
+    keys.pop("roll", None)
+    try:
+        checked(Member, place, keys, ("nodes", "roll"))
+    except ModelError as error:
+        problems = [p for p in problems if "unknown key" not in p]
+        problems += str(error).split("\n")
+    refuse(problems)
 
 
 def _support(model: Builder, name: Any, entry: Any) -> None:
     keys = _keys("", entry) if isinstance(entry, Mapping) else {"hold": entry}
-    if "hold" not in keys:
+    if keys.get("hold") in (None, []):
         raise ModelError(
             f"support {name!r} needs hold: 'fixed', 'pinned' or its fields"
         )
@@ -116,6 +124,7 @@ READERS: dict[str, Callable[[Builder, Any, Any], None]] = {
     "combinations": lambda model, name, entry: model.combination(name, entry),
     "envelopes": lambda model, name, entry: model.envelope(name, entry),
 }
+SINGULAR = {key: key[:-1] for key in READERS} | {"masses": "mass"}
 
 
 def document(tables: Tables) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from directrix.errors import ModelError
-from directrix.runtime.model import document, formats
+from directrix.runtime.model import document, formats, reading
 from directrix.runtime.model.plastic_analyses import PlasticAnalyses
 from directrix.runtime.model.section_analyses import SectionAnalyses
 from directrix.runtime.theories import Source
@@ -28,10 +28,8 @@ class Model(SectionAnalyses, PlasticAnalyses):
         cls, data: Mapping[str, Any], *, theories: Source | Iterable[Source] = ()
     ) -> Model:
         """Build a model from the contents of a model file."""
-        if not isinstance(data, Mapping):
-            raise ModelError(f"a model must be a table of keys, not {data!r:.60}")
-        model = cls(up=data.get("up", "y"), theories=theories)
-        document.fill(model, data)
+        model = cls(theories=theories)
+        reading.fill(model, data)
         return model
 
     def to_dict(self) -> dict[str, Any]:
@@ -91,7 +89,15 @@ class Model(SectionAnalyses, PlasticAnalyses):
 
 
 def load(
-    path: str | PathLike[str], *, theories: Source | Iterable[Source] = ()
+    path: str | PathLike[str],
+    *,
+    theories: Source | Iterable[Source] = (),
+    check: bool = True,
 ) -> Model:
-    """Read a model from a TOML or JSON file."""
-    return Model.from_dict(formats.read(Path(path)), theories=theories)
+    """Read a model from a TOML or JSON file, and from the tables that it names.
+
+    With `check=False` the model may be incomplete, to be finished in Python.
+    """
+    model, file = Model(theories=theories), formats.ModelFile(Path(path))
+    reading.fill(model, file.data, file, check)
+    return model

@@ -1,5 +1,6 @@
 """The vocabulary of a model: one definition for files and for the builder."""
 
+from difflib import get_close_matches
 from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
@@ -9,10 +10,12 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    WithJsonSchema,
     model_validator,
 )
 
 from directrix.errors import ModelError
+from directrix.runtime.model.forms import Form, further_form, keys_of
 from directrix.runtime.vocabulary import unknown
 
 FORMAT = 1
@@ -42,8 +45,10 @@ def _listed(value: Any) -> Any:
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
-Name = Annotated[str, BeforeValidator(as_name)]
-Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+_NAME = {"type": ["string", "integer"], "minLength": 1}
+_NAMES = {"anyOf": [_NAME, {"type": "array", "items": _NAME}]}
+Name = Annotated[str, BeforeValidator(as_name), WithJsonSchema(_NAME)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed), WithJsonSchema(_NAMES)]
 Pair = tuple[Number, Number]
 Vector = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
 
@@ -215,38 +220,66 @@ class Load(OpenSpec):
 Kind = TypeVar("Kind", bound=Spec)
 
 
-def checked(kind: type[Kind], place: str, keys: Any) -> Kind:
-    """Validate an entry, or raise a ModelError with one line for each bad key."""
+def checked(
+    kind: type[Kind], place: str, keys: Any, also: tuple[str, ...] = ()
+) -> Kind:
+    """Validate an entry, or raise a ModelError with one line for each bad key.
+
+    `also` names keys that the caller has taken out, as suggestions for unknown ones.
+    """
     try:
         return kind.model_validate(keys)
     except ValidationError as error:
-        lines: dict[Any, list[str]] = {}
-        for fault in error.errors():
-            lines.setdefault(fault["loc"][:1], []).append(_explain(kind, fault))
-        raise ModelError(
-            "\n".join(f"{place}: {found[0]}" for found in lines.values())
-        ) from None
+        lines = _explain(kind, [dict(fault) for fault in error.errors()], also)
+        raise ModelError("\n".join(f"{place}: {line}" for line in lines)) from None
 
 
-def _explain(kind: type[Spec], fault: Any) -> str:
-    if fault["loc"][:1] in (("walls",), ("regions",)) and len(fault["loc"]) > 1:
-        key, index, *inner = fault["loc"]
-        return (
-            f"{key[:-1]} {index + 1}: {_explain(Spec, fault | {'loc': tuple(inner)})}"
-        )
+def _explain(
+    kind: type[BaseModel], faults: list[dict[str, Any]], also: tuple[str, ...] = ()
+) -> list[str]:
+    by_key: dict[Any, list[dict[str, Any]]] = {}
+    for fault in faults:
+        by_key.setdefault(fault["loc"][0] if fault["loc"] else "", []).append(fault)
+    lines = []
+    for key, found in by_key.items():
+        form = keys_of(kind).get(key) or further_form(kind) or Form()
+        inner: dict[tuple[str, type[BaseModel]], list[dict[str, Any]]] = {}
+        for fault in found:
+            if nested := _nested(form, fault["loc"]):
+                label, spec, rest = nested
+                inner.setdefault((label, spec), []).append(fault | {"loc": rest})
+        for (label, spec), own in inner.items():
+            lines += [f"{label}: {line}" for line in _explain(spec, own)]
+        if not inner:
+            lines.append(_reason(found[0], [*kind.model_fields, *also], form.words))
+    return lines
+
+
+def _nested(form: Form, at: tuple) -> tuple[str, type[BaseModel], tuple] | None:
+    """The entry inside an entry that a fault lies in, and the rest of its location."""
+    if form.spec and len(at) > 1:
+        return at[0], form.spec, at[1:]
+    if form.items and form.items.spec and len(at) > 1:
+        return f"{at[0][:-1]} {at[1] + 1}", form.items.spec, at[2:]
+    if form.values and form.values.spec and len(at) > 3:
+        return f"{at[0][:-1]} {at[1]!r}", form.values.spec, at[3:]
+    return None
+
+
+def _reason(fault: dict[str, Any], keys: list[str], words: tuple[str, ...]) -> str:
     # Past the key, a location may also name the branch of a union that was tried.
     path = [str(step) for step in fault["loc"][:1]]
     path += [s for s in fault["loc"][1:] if isinstance(s, str) and s.isidentifier()]
-    key = ".".join(step for step in path if step not in ("float", "int", "str"))
+    key = ".".join(path[:1] + [s for s in path[1:] if s not in ("float", "int", "str")])
     reason = fault["msg"].removeprefix("Value error, ")
-    reason = (
-        reason[0].lower() + reason[1:]
-        if reason.startswith(("Input", "Tuple"))
-        else reason
-    )
+    if reason.startswith(("Input", "Tuple")):
+        reason = reason[0].lower() + reason[1:].replace("valid tuple", "list")
     if fault["type"] == "extra_forbidden":
-        return unknown("key", key, kind.model_fields if len(path) == 1 else ())
+        return unknown("key", key, keys)
     if fault["type"] == "missing":
         short = len(fault["loc"]) > 1 and isinstance(fault["loc"][-1], int)
         return f"{key} has too few values" if short else f"{key} is missing"
+    if isinstance(fault["input"], str):
+        close = get_close_matches(fault["input"].lower(), words, n=1)
+        reason += "".join(f"; did you mean {word!r}?" for word in close)
     return f"{key} is {fault['input']!r:.80}: {reason}" if key else reason

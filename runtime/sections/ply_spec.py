@@ -1,6 +1,5 @@
 """The vocabulary of plies and laminates."""
 
-import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
@@ -14,8 +13,8 @@ from directrix.runtime.model.schema import (
     Spec,
     checked,
 )
+from directrix.runtime.sections.stacking import MOST_PLIES, stacking
 
-MOST_PLIES = 10_000
 STRENGTHS = ("Xt", "Xc", "Yt", "Yc", "S")
 
 
@@ -94,53 +93,9 @@ class Stack(Spec):
     @model_validator(mode="after")
     def _one_each(self) -> "Stack":
         count = len(self.degrees)
+        if count > MOST_PLIES:
+            raise ValueError(f"it has {count} plies, and the limit is {MOST_PLIES}")
         for key, value in (("material", self.material), ("t", self.t)):
             if isinstance(value, tuple) and len(value) != count:
                 raise ValueError(f"{key} has {len(value)} values for {count} plies")
         return self
-
-
-_PLY = re.compile(r"(±|∓|\+-|-\+)?([-+]?\d+(?:\.\d+)?)(?:_(\d+))?")
-_CLOSE = re.compile(r"[\])]_?(\d*)([sStT]?)")
-_PLAIN = str.maketrans({"−": "-", "°": "", "ₛ": "s", "{": "", "}": ""})
-_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
-
-
-def stacking(notation: str) -> tuple[float, ...]:
-    """The angles of [90/0_4]s, [±45/0]2s or [(0/90)_3/45]T."""
-    text = re.sub("[₀-₉]+", lambda run: "_" + run[0].translate(_LOWERED), notation)
-    text = re.sub(r"\s*([][(),/])\s*", r"\1", text.translate(_PLAIN).strip())
-
-    def fault(at: int) -> ValueError:
-        where = f"at {text[at:]!r:.20}" if text[at:] else "at its end"
-        return ValueError(
-            f"angles {notation!r:.60} cannot be read {where}: write a list, or a "
-            "stacking such as '[90/0_4]s' or '[+-45/(0/90)_2]2s'"
-        )
-
-    groups: list[list[float]] = [[]]
-    at = 0
-    while True:
-        while text[at : at + 1] in ("[", "("):
-            groups.append([])
-            at += 1
-        if not (ply := _PLY.match(text, at)):
-            raise fault(at)
-        signs = {None: [1], "±": [1, -1], "+-": [1, -1]}.get(ply[1], [-1, 1])
-        groups[-1] += _repeated([k * float(ply[2]) for k in signs], ply[3])
-        at = ply.end()
-        while len(groups) > 1 and (close := _CLOSE.match(text, at)):
-            group = _repeated(groups.pop(), close[1])
-            groups[-1] += group + group[::-1] * (close[2].lower() == "s")
-            at = close.end()
-        if at == len(text) and len(groups) == 1:
-            return tuple(_repeated(groups[0], None))
-        if text[at : at + 1] not in ("/", ","):
-            raise fault(at)
-        at += 1
-
-
-def _repeated(angles: list[float], count: str | None) -> list[float]:
-    if not 0 < len(angles) * int(count or 1) <= MOST_PLIES:
-        raise ValueError(f"a stacking must have from 1 to {MOST_PLIES} plies")
-    return angles * int(count or 1)
