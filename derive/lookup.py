@@ -78,11 +78,9 @@ def closed(expression: Any) -> Any:
     return expression.replace(sp.Piecewise, lambda *branches: branches[-1][0])
 
 
-def written_out(
-    found: Derivation, matrix: sp.Matrix, instead: dict | None = None
-) -> sp.Matrix:
+def written_out(found: Derivation, matrix: sp.Matrix) -> sp.Matrix:
     """The exact expressions, with no named step and no series left in them."""
-    matrix, definitions = closed(matrix), found.steps.definitions | (instead or {})
+    matrix, definitions = closed(matrix), found.steps.definitions
     while names := matrix.free_symbols & definitions.keys():
         matrix = matrix.xreplace({v: closed(definitions[v]) for v in names})
     return matrix

@@ -8,17 +8,18 @@ import sympy as sp
 from directrix.derive.audit import reference, spectrum
 from directrix.derive.audit.chapters import HEAT, groups, say, state
 from directrix.derive.audit.document import Block, Equations, Plot, Plots, Subheading
-from directrix.derive.audit.outcome import leaves, positive
+from directrix.derive.audit.outcome import in_terms_of_s
 from directrix.derive.audit.sampling import Sample, samples
 from directrix.derive.audit.typesetting import Typesetter
+from directrix.derive.budget import time_limit
 from directrix.derive.derivation import Derivation
 from directrix.derive.formulas.expressions import upright
-from directrix.derive.lookup import written_out
+from directrix.derive.lookup import closed, written_out
 from directrix.derive.stiffness import Solution
 from directrix.derive.symbols import jet, length, s
 
 STATIONS = 48
-LONGEST = 400  # leaves in an entry that is still written out
+PATIENCE = 15.0  # seconds to tidy a result for display
 NUMERICAL = (
     "No closed form is used on this axis. The runtime solves the generated $W$ "
     "numerically, with one element for the member."
@@ -87,26 +88,29 @@ def system(found: Derivation, page: Typesetter) -> Iterator[Block]:
 
 def _elementary(found: Derivation, solved: Solution, page: Typesetter) -> sp.Matrix:
     """T in sines and cosines, with the rate of a boundary layer under a name."""
-    known = {}
+    known: dict[sp.Symbol, sp.Expr] = {}
+    names = found.steps.needed(solved.transfer)
     for k, block in enumerate(solved.blocks):
         if block.pairs and block.waves is None:
             kappa = sp.Symbol(f"kappa__{k + 1}", positive=True)
-            mu = written_out(found, sp.Matrix([block.mu]))[0]
-            page.define(kappa, sp.sqrt(sp.factor(mu)))
-            for name, value in found.steps.definitions.items():
-                if value == block.mu * s**2:
-                    known[name] = kappa**2 * sp.Symbol("s", positive=True) ** 2
+            page.define(kappa, sp.sqrt(block.mu))
+            squares = [v for v, e in names if e == block.mu * s**2]
+            known |= dict.fromkeys(squares, kappa**2 * s**2)
+            known |= {v: kappa * s for v, e in names if e in map(sp.sqrt, squares)}
 
     def shorter(entry: sp.Expr) -> sp.Expr:
-        if leaves(found, [entry]) > LONGEST:
+        if not entry.atoms(sp.Function):
             return entry
-        whole = written_out(found, sp.Matrix([entry]), known)[0]
-        if not whole.atoms(sp.Function):
-            return whole
-        whole = positive(found, whole).expand()
+        whole = entry.expand()
         return min(whole, upright(sp.factor(whole)), key=sp.count_ops)
 
-    return solved.transfer.applyfunc(shorter)
+    try:
+        with time_limit(PATIENCE):
+            return closed(in_terms_of_s(found, solved.transfer, known)).applyfunc(
+                shorter
+            )
+    except TimeoutError:
+        return solved.transfer
 
 
 def solution(found: Derivation, page: Typesetter) -> Iterator[Block]:
@@ -144,10 +148,13 @@ def exact_shapes(found: Derivation) -> sp.Matrix | None:
         i for block in form.solution.blocks if not block.pairs for i in block.fields
     }
     mask = sp.diag(*(int(i % n in simple) for i in range(2 * n)))
-    start = plain((mask * form.solution.start)[:, reference.nodal(found)])
-    return (plain(form.solution.transfer[:n, :] * mask) * start).applyfunc(
-        lambda e: upright(sp.factor(e))
-    )
+    try:
+        with time_limit(PATIENCE):
+            start = plain((mask * form.solution.start)[:, reference.nodal(found)])
+            shapes = plain(form.solution.transfer[:n, :] * mask) * start
+            return shapes.applyfunc(lambda e: upright(sp.factor(e)))
+    except TimeoutError:
+        return None
 
 
 def _optional(found: Derivation) -> list[sp.Symbol]:

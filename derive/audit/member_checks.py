@@ -11,13 +11,14 @@ from directrix.derive.audit.outcome import (
     TOLERANCE,
     Check,
     identity,
+    in_terms_of_s,
     mismatch,
     sampled,
 )
 from directrix.derive.audit.sampling import Sample, largest, mp
 from directrix.derive.derivation import Derivation
 from directrix.derive.kernel import Kernel
-from directrix.derive.lookup import written_out
+from directrix.derive.lookup import closed
 from directrix.derive.symbols import PLANE, STANDARD, length, s, vector
 
 STRETCHES = (0.01, 0.1, 0.4, 1, 2.5, 6)  # both sides of each switch of formula
@@ -52,9 +53,10 @@ def _on_axis(
         yield _definite(axis, points, matrices)
         return
     solution = found.forms[axis].solution
-    T, K = written_out(found, solution.transfer), solution.stiffness
+    written = in_terms_of_s(found, solution.transfer)
+    T, K = closed(written), solution.stiffness
     left = T.diff(s).row_join(sp.eye(2 * n))
-    right = (W * T).row_join(T.applyfunc(_at_start))
+    right = (W * T).row_join(written.xreplace({s: sp.S.Zero}))
     yield same("solution", "T′ = WT and T(0) = I.", left, right)
     yield same("symplectic", "TᵀJT = J.", T.T * J * T, J)
     first = solution.start[:, nodal]
@@ -71,12 +73,6 @@ def _on_axis(
     if axis == "straight":
         for name, claim, wanted in _loads(found, W, T, first, kernels):
             yield same(name.replace("_", " "), claim, kernels[name].result, wanted)
-
-
-def _at_start(entry: sp.Expr) -> sp.Expr:
-    """Powers of s are cancelled first, as the closed functions divide by them."""
-    ahead = sp.Dummy(positive=True)
-    return sp.expand(entry.xreplace({s: ahead})).xreplace({ahead: sp.S.Zero})
 
 
 def _definite(axis: str, points: list[Sample], matrices: list[Any]) -> Check:

@@ -11,6 +11,7 @@ from directrix.derive.audit.sampling import DIGITS, Sample, largest, mp
 from directrix.derive.budget import time_limit
 from directrix.derive.derivation import Derivation
 from directrix.derive.lookup import written_out
+from directrix.derive.symbols import s
 
 TOLERANCE = 10.0**-DIGITS
 PATIENCE = 4.0  # seconds for one proof, after which the samples stand alone
@@ -50,6 +51,17 @@ def leaves(found: Derivation, expressions: Iterable[sp.Expr]) -> int:
         return sizes[e]
 
     return max(map(size, expressions), default=0)
+
+
+def in_terms_of_s(
+    found: Derivation, matrix: sp.Matrix, instead: dict | None = None
+) -> sp.Matrix:
+    """With the names that hide s written out, and those of constants kept."""
+    varying: dict[sp.Symbol, sp.Expr] = {}
+    for name, definition in found.steps.needed(matrix):
+        if (whole := definition.xreplace(varying)).has(s):
+            varying[name] = (instead or {}).get(name, whole)
+    return matrix.xreplace(varying)
 
 
 def positive(found: Derivation, expression: Any) -> Any:

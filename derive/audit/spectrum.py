@@ -7,11 +7,13 @@ from directrix.derive.audit import reference
 from directrix.derive.audit.chapters import groups
 from directrix.derive.audit.outcome import TOLERANCE, leaves
 from directrix.derive.audit.sampling import Sample, mp
+from directrix.derive.budget import time_limit
 from directrix.derive.derivation import Derivation
 from directrix.derive.lookup import written_out
 
 LAMBDA = sp.Symbol("lam", real=True)
-LONGEST = 120  # leaves in an entry of W, past which its determinant is left alone
+PATIENCE = 15.0  # seconds
+LONGEST = 400  # leaves in an entry of W, past which its determinant is left alone
 
 
 def characteristic(found: Derivation, axis: str) -> sp.Expr | None:
@@ -19,7 +21,14 @@ def characteristic(found: Derivation, axis: str) -> sp.Expr | None:
     W = reference.system(found, axis)
     if leaves(found, W.values()) > LONGEST:
         return None
-    W = reference.on_axis(found, axis, written_out(found, W))
+    try:
+        with time_limit(PATIENCE):
+            return _factored(reference.on_axis(found, axis, written_out(found, W)))
+    except TimeoutError:
+        return None
+
+
+def _factored(W: sp.Matrix) -> sp.Expr:
     n, total = W.rows // 2, sp.S.One
     for group in groups(W, n):
         rows = group + [n + i for i in group]
