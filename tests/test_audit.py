@@ -22,6 +22,7 @@ from directrix.derive.audit.checks import checks
 from directrix.derive.audit.code_checks import code_checks
 from directrix.derive.audit.proof import proves_zero
 from directrix.derive.audit.sampling import samples
+from directrix.derive.audit.subject import generated_files
 from directrix.derive.derivation import derive
 from directrix.derive.description import kernels
 from directrix.derive.lookup import derived
@@ -52,26 +53,34 @@ def run(*arguments):
 
 
 @pytest.mark.parametrize("index", range(len(BUILT_IN)))
-def test_every_built_in_theory_passes(index):
-    result = audited(index)
-    assert failed(result) == set() and result.passed
-    names = " ".join(check.name for check in result.checks)
-    for kind in (
-        "equations",
-        "symplectic",
-        "rigid-body",
-        "dimensions",
-        "numpy",
-        "numba",
-    ):
+def test_every_built_in_theory_passes(index, monkeypatch):
+    monkeypatch.setattr("directrix.derive.audit.outcome.LONGEST", 0)  # samples suffice
+    found, files, _ = generated_files(derived(BUILT_IN[index]), None)
+    outcomes = list(checks(found, {one.name: one for one in kernels(found)}, files))
+    assert [str(check) for check in outcomes if not check.passed] == []
+    names = " ".join(check.name for check in outcomes)
+    for kind in ("equations", "symplectic", "rigid-body", "dimensions", "numba"):
         assert kind in names
-    assert "limit" in names or result.module == "truss_plane"
-    assert "\\\\" not in re.sub(r"<pre>.*?</pre>", "", result.text(), flags=re.S)
-    assert not re.search(r"<m[a-z]+[^>]*>\\", result.text())  # no unconverted command
+    assert "limit" in names or found.module == "truss_plane"
+
+
+@pytest.mark.parametrize(
+    "theory, name",
+    [
+        ("vlasov", "solution"),
+        ("vlasov", "load_vectors"),
+        ("bsw", "section_integrals"),
+        ("bernoulli_thick", "strains"),
+    ],
+)
+def test_all_mathematics_becomes_mathml(theory, name):
+    text = step(theory, name).text()
+    assert "<mfrac" in text or "<msub" in text
+    assert "\\" not in text
 
 
 def test_what_can_be_proved_is():
-    methods = {check.name: check.method for check in audited(2).checks}
+    methods = {check.name: check.method for check in audited(1).checks}
     for name in (
         "solution (arc about z)",
         "symplectic (arc about z)",

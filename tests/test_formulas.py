@@ -244,6 +244,34 @@ def test_numbers_give_what_the_numerical_model_gives(seed, space):
         assert [float(v) for v in ours.values()] == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    "end, third, up",
+    [
+        ((-4, 3), (3, 4), "y"),
+        ((4, -3), (-5, 0), "y"),  # more than half a turn
+        ((3, 4), (0, -5), "y"),  # clockwise
+        ((0, 5, 0), (3, 4, 0), "z"),
+    ],
+)
+def test_arcs_give_what_the_numerical_model_gives(end, third, up):
+    answers = []
+    for kind in (Model, dx.Model):
+        m = kind(up=up)
+        m.section("s", EA=9, EIz=4, EIy=3, GJ=2)
+        m.node("A", 5, *[0] * (len(end) - 1))
+        m.node("B", *end)
+        m.member("AB", "A", "B", section="s", through=third)
+        m.support("A", "fixed")
+        m.load(member="AB", qx=1, **{f"q{up}": -2})
+        m.load(member="AB", at=5, fy=3, axes="local")
+        r = m.solve()
+        values = r.displacement("B"), r.member("AB").at(2.5)
+        answers.append(
+            [float(getattr(v, k)) for v in values for k in ("ux", "uy", "rz")]
+        )
+    assert answers[0] == pytest.approx(answers[1], rel=1e-8, abs=1e-9)
+
+
 def test_a_direction_that_nothing_stiffens_or_loads_is_zero():
     nodes = {"A": (0, 0), "B": (a, 0), "C": (a + b, 0)}
     held = {"A": "pinned", "C": "pinned"}

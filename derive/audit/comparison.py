@@ -16,6 +16,7 @@ from directrix.derive.audit.document import (
     Subheading,
     Table,
     code,
+    math,
 )
 from directrix.derive.audit.outcome import TOLERANCE, leaves
 from directrix.derive.audit.sampling import Sample, mp, samples
@@ -25,7 +26,6 @@ from directrix.derive.lookup import Named, derived, written_out
 from directrix.derive.symbols import jet
 
 LONGEST = 200  # leaves in an entry that is still written out
-End = tuple[str, int]
 
 
 @dataclass(frozen=True, repr=False)
@@ -165,15 +165,31 @@ def _stiffness(
         yield Subheading([reference.TITLES[axis].capitalize()])
         zero = {name: 0 for found in founds for name in reference.zeros(found, axis)}
         numbers = [reference.stiffness(point.but(zero), axis) for point in points]
-        count = len(changed)
+        count, long = len(changed), []
         for k, row in enumerate(shared):
             for column in shared[k:]:
                 places = [(listed.index(row), listed.index(column)) for listed in ends]
                 values = [K[place] for K, place in zip(numbers, places)]
                 if _differ(*values):
                     changed.append(f"{axis}: {row[0]}{row[1]} {column[0]}{column[1]}")
-                    yield _entry(sides, axis, (row, column), places, values, page)
+                    label = ", ".join(
+                        f"{page.tex(jet(name))}({'0L'[end - 1]})"
+                        for name, end in (row, column)
+                    )
+                    if formulas := _entry(sides, axis, label, places, page):
+                        yield formulas
+                    else:
+                        cells = (
+                            [f"{float(mp.chop(v, TOLERANCE)):.6g}"] for v in values
+                        )
+                        long.append([[math(f"K[{label}]")], *cells])
         yield from page.where()
+        if long:
+            yield chapters.say(
+                "These entries differ, and have long formulas or none. Their "
+                "values are for one sample member."
+            )
+            yield Table(("Entry", "A", "B"), (0.3, 0.2, 0.2), long)
         others = "other " * (len(changed) > count)
         yield chapters.say(f"All {others}entries that they share agree, by sampling.")
 
@@ -181,25 +197,22 @@ def _stiffness(
 def _entry(
     sides: Sequence[_Side],
     axis: str,
-    ends: tuple[End, End],
+    label: str,
     places: list[tuple[int, int]],
-    values: list[Any],
     page: Typesetter,
-) -> Equations:
-    label = ", ".join(f"{page.tex(jet(name))}({'0L'[end - 1]})" for name, end in ends)
-    rows, entries = [], []
-    for side, place, value in zip(sides, places, values):
-        left, form = f"K_{{{side.label}}}[{label}]", side.found.forms.get(axis)
-        if form:
-            entries.append(side.shown(form.solution.stiffness[place]))
-            rows.append((left, f"= {page.tex(entries[-1], 48)}"))
-        else:
-            number = f"{float(mp.chop(value, TOLERANCE)):.6g}"
-            rows.append((left, rf"\approx \text{{{number} at a sample point}}"))
-    named = {v for side in sides for v in side.definitions}
-    if len(entries) == 2 and all(
-        e != 0 and not e.free_symbols & named for e in entries
-    ):
+) -> Equations | None:
+    """Both formulas and their ratio, if there are two short enough to compare."""
+    entries = []
+    for side, place in zip(sides, places):
+        form = side.found.forms.get(axis)
+        if not form or leaves(side.found, [form.solution.stiffness[place]]) > LONGEST:
+            return None
+        entries.append(side.shown(form.solution.stiffness[place]))
+    rows = [
+        (f"K_{{{side.label}}}[{label}]", f"= {page.tex(entry, 48)}")
+        for side, entry in zip(sides, entries)
+    ]
+    if all(entry != 0 for entry in entries):
         ratio = page.tex(sp.factor(entries[1] / entries[0]), 48)
         rows.append((r"K_{\mathrm{B}} / K_{\mathrm{A}}", f"= {ratio}"))
     return Equations(rows)

@@ -55,6 +55,17 @@ def _blocks(
     yield from page.where()
 
 
+def _with_named_coefficients(product: sp.Expr, page: Typesetter) -> sp.Expr:
+    factors = []
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(product)):
+        terms = (
+            t.as_independent(spectrum.LAMBDA, as_Add=False)
+            for t in sp.Add.make_args(base)
+        )
+        factors.append(page.combination(*zip(*terms)) ** power)
+    return sp.Mul(*factors)
+
+
 def system(found: Derivation, page: Typesetter) -> Iterator[Block]:
     yield say(
         "With the state $(u, f)$, the equations are $(u, f)' = W\\,(u, f) - (0, q)$. "
@@ -82,7 +93,8 @@ def system(found: Derivation, page: Typesetter) -> Iterator[Block]:
                 "The coefficients $p$ of the characteristic polynomial are too long to "
                 "print. Sampling shows which of them are not zero:"
             )
-        yield Equations([(r"\det(W - \lambda I)", f"= {page.tex(polynomial, 52)}")])
+        polynomial = _with_named_coefficients(polynomial, page)
+        yield Equations([(r"\det(W - \lambda I)", f"= {page.tex(polynomial, 62)}")])
         yield from page.where()
 
 
@@ -184,7 +196,8 @@ def shape_functions(found: Derivation, page: Typesetter) -> Iterator[Block]:
         if not found.forms["straight"].solution.polynomial:
             yield say(
                 r"They are the rows of $u$ in $\mathbf{T}(s)\,(u(0), f(0))$, with $f(0)$ "
-                "from the stiffness. Those that are polynomials follow."
+                "from the stiffness."
+                + " Those that are polynomials follow." * bool(shapes.values())
             )
         for group in groups(_widened(shapes, nodal), n):
             if shapes[group, :].is_zero_matrix:

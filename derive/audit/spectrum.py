@@ -7,11 +7,11 @@ from directrix.derive.audit import reference
 from directrix.derive.audit.chapters import groups
 from directrix.derive.audit.outcome import TOLERANCE, leaves
 from directrix.derive.audit.sampling import Sample, mp
+from directrix.derive.audit.typesetting import LAMBDA
 from directrix.derive.budget import time_limit
 from directrix.derive.derivation import Derivation
 from directrix.derive.lookup import written_out
 
-LAMBDA = sp.Symbol("lam", real=True)
 PATIENCE = 15.0  # seconds
 LONGEST = 400  # leaves in an entry of W, past which its determinant is left alone
 

@@ -13,6 +13,7 @@ from directrix.derive.symbols import STANDARD, split_jet
 
 ROOM = 76  # the characters that a line holds
 ENTRY = 27  # and an entry of a matrix
+LAMBDA = sp.Symbol("lam", real=True)
 
 NAMES = {name: f"{name[0]}_{{{name[1]}}}" for name in STANDARD}
 NAMES |= {n: f"{n[0]}_{{{n[1]}}}" for n in "kx ky kz ys zs ya za Vy Vz My Mz".split()}
@@ -70,6 +71,7 @@ class Printer(LatexPrinter):
     def _as_ordered_terms(self, total: sp.Expr, order: object = None) -> list[sp.Expr]:
         terms = total.as_ordered_terms()
         first = min(terms, key=lambda term: term.could_extract_minus_sign())
+        first = next((t for t in terms if t.as_base_exp()[0] == LAMBDA), first)
         return [first, *(term for term in terms if term is not first)]
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
