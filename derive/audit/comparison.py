@@ -165,7 +165,8 @@ def _stiffness(
         yield Subheading([reference.TITLES[axis].capitalize()])
         zero = {name: 0 for found in founds for name in reference.zeros(found, axis)}
         numbers = [reference.stiffness(point.but(zero), axis) for point in points]
-        count, long = len(changed), []
+        count = len(changed)
+        long: list[list[Any]] = []
         for k, row in enumerate(shared):
             for column in shared[k:]:
                 places = [(listed.index(row), listed.index(column)) for listed in ends]
