@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from directrix.cli.options import AsJson, ModelFile, Theories
+from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
 from directrix.cli.tables import cell, print_json, print_table, without_noise
 from directrix.errors import ModelError
 from directrix.runtime.model.model import load
+from directrix.runtime.output.targets import Targets
 
 DEFORMATIONS = ("elongation", "rotation_y", "rotation_z")
 
@@ -38,23 +39,33 @@ def collapse(
         bool, typer.Option(help="Let truss bars harden on the path.")
     ] = True,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
+    vtk: Vtk = None,
 ) -> None:
     """The collapse factor, the mechanism, and the sequence of hinges."""
+    targets = Targets(report, csv, vtk)
     if to and not path:
         raise ModelError("--to follows the path, so it cannot go with --no-path")
     found, ok = load(model, theories=theories or ()), True
     printed: dict[str, Any] = {"format": 1}
+    results: list[Any] = []
     if not to:
         result = found.collapse(case, constant, interaction=interaction)
         printed, ok = result.to_dict(), result.ok
+        results.append(result)
     if path:
-        printed["path"] = found.plastic_path(
+        followed = found.plastic_path(
             case,
             constant,
             to=[_target(text) for text in to or ["collapse"]],
             interaction=interaction,
             hardening=hardening,
-        ).to_dict()
+        )
+        printed["path"] = followed.to_dict()
+        results.append(followed)
+    note = f"Interaction: {interaction}. Hardening of bars: {'on' if hardening else 'off'}."
+    targets.write(found, results, f"Plastic analysis of {model.name}", note)
     if as_json:
         print_json(printed)
     else:
@@ -76,11 +87,18 @@ def moment_curvature(
     ] = None,
     axis: Annotated[str, typer.Option(help="Bend about y or z.")] = "z",
     axial: Annotated[float, typer.Option(help="A constant axial force.")] = 0.0,
+    report: Report = None,
+    csv: Csv = None,
 ) -> None:
     """A section's moment-curvature curve, and its interaction with axial force."""
+    targets = Targets(report, csv)
     found = load(model)
-    curve = found.moment_curvature(section, material, axis=axis, N=axial).to_dict()
-    both = found.interaction(section, material, axis=axis, points=21).to_dict()
+    bent = found.moment_curvature(section, material, axis=axis, N=axial)
+    surface = found.interaction(section, material, axis=axis, points=21)
+    note = material and f"In the material {material}."
+    title = f"Bending of section {section} of {model.name}"
+    targets.write(found, [bent, surface], title, note)
+    curve, both = bent.to_dict(), surface.to_dict()
     if as_json:
         print_json(curve | {"interaction": both})
         return
@@ -101,9 +119,15 @@ def strain_history(
     to: Annotated[list[float], typer.Option(help="The next strain. May be repeated.")],
     as_json: AsJson = False,
     steps: Annotated[int, typer.Option(help="Equal steps to each strain.")] = 10,
+    report: Report = None,
+    csv: Csv = None,
 ) -> None:
     """Take a material through uniaxial strains."""
-    data = load(model).strain_history(material, to, steps=steps).to_dict()
+    targets = Targets(report, csv)
+    found = load(model)
+    history = found.strain_history(material, to, steps=steps)
+    targets.write(found, [history], f"Material {material} of {model.name}")
+    data = history.to_dict()
     if as_json:
         print_json(data)
     else:

@@ -11,3 +11,13 @@ Theories = Annotated[
     list[Path] | None,
     typer.Option("--theories", help="A folder of generated theories. May be repeated."),
 ]
+Report = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Also write a report.")
+]
+Csv = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="Also write each table as CSV.")
+]
+Vtk = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.vtu", help="Also write a file for ParaView."),
+]

@@ -4,10 +4,11 @@ from typing import Annotated, Any
 
 import typer
 
-from directrix.cli.options import AsJson, ModelFile, Theories
+from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
 from directrix.cli.tables import cell, print_json, print_table
 from directrix.runtime.model.model import load
 from directrix.runtime.model.schema import FORMAT
+from directrix.runtime.output.targets import Targets
 
 MOST_KERN_VERTICES = 24
 
@@ -20,10 +21,17 @@ def section(
     ] = None,
     as_json: AsJson = False,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
+    vtk: Vtk = None,
 ) -> None:
     """The properties of a section."""
+    targets = Targets(report, csv, vtk)
     found = load(model, theories=theories or ())
-    data = found.section_properties(name, material=material).to_dict()
+    result = found.section_properties(name, material=material)
+    note = material and f"In the material {material}."
+    targets.write(found, [result], f"Section {name} of {model.name}", note)
+    data = result.to_dict()
     if as_json:
         return print_json(data)
     _print_numbers(f"Section {cell(name)}", data)
@@ -45,9 +53,15 @@ def laminate(
     name: Annotated[str, typer.Argument(help="A laminate of the model.")],
     as_json: AsJson = False,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
 ) -> None:
     """The plies and the stiffness of a laminate."""
-    data = load(model, theories=theories or ()).laminate_properties(name).to_dict()
+    targets = Targets(report, csv)
+    found = load(model, theories=theories or ())
+    result = found.laminate_properties(name)
+    targets.write(found, [result], f"Laminate {name} of {model.name}")
+    data = result.to_dict()
     if as_json:
         return print_json(data)
     _print_numbers(f"Laminate {cell(name)}", data)
@@ -74,13 +88,23 @@ def stresses(
     ] = None,
     as_json: AsJson = False,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
 ) -> None:
     """The worst stress in each case, and where it is."""
-    result = load(model, theories=theories or ()).solve(cases=case or None)
+    targets = Targets(report, csv)
+    found = load(model, theories=theories or ())
+    result = found.solve(cases=case or None)
     cases = {
         name: dict(result.worst_stress(name, by=by, members=member or None))
         for name in result.cases
     }
+    if report or csv:
+        from directrix.runtime.output.tables import Stresses
+
+        note = f"Stresses in the members {', '.join(member)}." if member else None
+        results = [Stresses(result, by, cases), result]
+        targets.write(found, results, f"Stresses in {model.name}", note)
     if as_json:
         return print_json({"format": FORMAT, "by": by, "cases": cases})
     for name, worst in cases.items():

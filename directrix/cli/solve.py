@@ -4,9 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from directrix.cli.options import AsJson, ModelFile, Theories
+from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
 from directrix.cli.tables import cell, print_json, print_table, without_noise
 from directrix.runtime.model.model import load
+from directrix.runtime.output.targets import Targets
 
 
 def solve(
@@ -23,11 +24,15 @@ def solve(
         ),
     ] = False,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
+    vtk: Vtk = None,
 ) -> None:
     """Displacements, reactions and internal forces."""
-    result = load(model, theories=theories or ()).solve(
-        second_order, cases=case or None
-    )
+    targets = Targets(report, csv, vtk)
+    found = load(model, theories=theories or ())
+    result = found.solve(second_order, cases=case or None)
+    targets.write(found, [result], f"Static analysis of {model.name}")
     data = result.to_dict()
     if as_json:
         print_json(data)

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from directrix.cli.options import AsJson, ModelFile, Theories
+from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
 from directrix.cli.tables import cell, print_json, print_table, without_noise
 from directrix.runtime.model.model import load
+from directrix.runtime.output.targets import Targets
 
 Count = Annotated[int, typer.Option(help="How many modes.")]
 
@@ -22,13 +23,16 @@ def buckle(
     ] = None,
     as_json: AsJson = False,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
+    vtk: Vtk = None,
 ) -> None:
     """Critical load factors and effective lengths."""
-    data = (
-        load(model, theories=theories or ())
-        .buckle(count, case=case, constant=constant)
-        .to_dict()
-    )
+    targets = Targets(report, csv, vtk)
+    found = load(model, theories=theories or ())
+    result = found.buckle(count, case=case, constant=constant)
+    targets.write(found, [result], f"Buckling of {model.name}")
+    data = result.to_dict()
     if as_json:
         print_json(data)
         return
@@ -51,13 +55,18 @@ def modes(
     ] = None,
     as_json: AsJson = False,
     theories: Theories = None,
+    report: Report = None,
+    csv: Csv = None,
+    vtk: Vtk = None,
 ) -> None:
     """Natural frequencies and effective masses."""
-    data = (
-        load(model, theories=theories or ())
-        .modes(count, mass=mass, prestress=prestress)
-        .to_dict()
-    )
+    targets = Targets(report, csv, vtk)
+    found = load(model, theories=theories or ())
+    result = found.modes(count, mass=mass, prestress=prestress)
+    stressed = "no prestress" if prestress is None else f"case {prestress} as prestress"
+    note = f"With {mass} mass, and {stressed}."
+    targets.write(found, [result], f"Vibration of {model.name}", note)
+    data = result.to_dict()
     if as_json:
         print_json(data)
         return

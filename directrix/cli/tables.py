@@ -6,6 +6,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from directrix.runtime.output.display import printable
+
 
 def print_json(data: Any) -> None:
     print(json.dumps(data, indent=1, allow_nan=False))
@@ -29,7 +31,7 @@ def print_table(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
 def cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.6g}"
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+    return printable(value)
 
 
 def without_noise(value: float, size: float) -> float:

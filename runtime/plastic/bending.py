@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.plastic.materials import numbers
 from directrix.runtime.plastic.outline import Outline
 from directrix.runtime.statics.results import FORMAT
@@ -15,7 +16,7 @@ from directrix.runtime.vocabulary import Array, frozen, unknown
 AXES = {"y": 1, "z": 2}
 
 
-class _Record:
+class _Record(Displayed):
     def to_dict(self: Any) -> dict[str, Any]:
         shown = (f.name for f in fields(self) if f.repr)
         return {"format": FORMAT} | {

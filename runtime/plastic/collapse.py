@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from directrix.errors import ModelWarning
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.plastic.deformation import Deformation, Hinge, Kinks, hinges
 from directrix.runtime.plastic.forces import Forces
 from directrix.runtime.plastic.limit import cannot_collapse, limit
@@ -19,7 +20,7 @@ MEET = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Collapse:
+class Collapse(Displayed):
     """The mechanism is scaled so that the load, at a factor of one, does unit work.
 
     `error` is the worst of three: the gap between the bounds, the lack of equilibrium

@@ -7,6 +7,7 @@ import numpy as np
 
 from directrix.runtime.elements.piecewise import Piecewise
 from directrix.runtime.frame import Frame
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.plastic.structure import Name
 from directrix.runtime.plastic.yielding import Yielding
 from directrix.runtime.statics.envelope import plain
@@ -33,7 +34,7 @@ class _Inside:
         return self.fields.extremes().transpose(1, 2, 0)
 
 
-class Forces:
+class Forces(Displayed):
     """Signs and axes are those of a static result."""
 
     _frame: Frame

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from directrix.errors import ModelError
 from directrix.generated import plasticity
 from directrix.runtime.model.schema import Material, checked
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.sections.materials import Substance
 from directrix.runtime.statics.results import FORMAT
 from directrix.runtime.vocabulary import Array, frozen, refuse, unknown
@@ -18,7 +19,7 @@ COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class History(Displayed):
     """One row for each step, after a first row for the unstrained material."""
 
     strain: Array

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.plastic.collapse import MEET
 from directrix.runtime.plastic.events import Event, Journal
 from directrix.runtime.plastic.limit import cannot_collapse, limit
@@ -31,7 +32,7 @@ class Control(NamedTuple):
     at: float | None = None
 
 
-class Path:
+class Path(Displayed):
     """Everything is linear between one step and the next. Step 0 has no load."""
 
     def __init__(self, journal: Journal) -> None:

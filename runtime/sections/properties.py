@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
 from directrix.runtime.model.schema import FORMAT
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.sections import polygons
 from directrix.runtime.sections.body import flexibility
 from directrix.runtime.sections.drawn import DrawnSection, named
@@ -31,7 +32,7 @@ GROUPS = {
 GROUP_OF = {name: group for group, names in GROUPS.items() for name in names.split()}
 
 
-class Named(Mapping[str, Any]):
+class Named(Mapping[str, Any], Displayed):
     """A mapping that cannot be changed, and whose keys are attributes too."""
 
     def __getattr__(self, name: str) -> Any:

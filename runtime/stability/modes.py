@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
 from directrix.runtime.elements.piecewise import Piecewise, evaluate, turning_points
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.stability.problem import Modes
 from directrix.runtime.statics.results import at_node
 from directrix.runtime.statics.values import Values
@@ -133,7 +134,7 @@ class MemberMode:
         )
 
 
-class ModalResult:
+class ModalResult(Displayed):
     """What buckling and vibration results share."""
 
     def __init__(self, shapes: Shapes) -> None:

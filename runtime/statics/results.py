@@ -7,6 +7,7 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.runtime.frame import Frame
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.statics.envelope import Envelope, plain
 from directrix.runtime.statics.equilibrium import Equilibrium, equilibrium
 from directrix.runtime.statics.members import Interior, MemberResult, all_extremes
@@ -38,7 +39,7 @@ def at_node(frame: Frame, node: int, values: Array, forces: bool = False) -> Val
     return Values(map(force_name, names) if forces else names, found)
 
 
-class Result:
+class Result(Displayed):
     """Immutable. `case` may be left out if there is one case, or one named "default"."""
 
     def __init__(self, cases: dict[str, Case], indeterminacy: int | None) -> None:

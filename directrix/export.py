@@ -1,0 +1,36 @@
+"""Write results as an HTML report, as CSV, or for ParaView; see docs/output.md."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from directrix.errors import ModelError
+from directrix.runtime.model.model import Model
+from directrix.runtime.output.targets import POINTS, Targets
+
+__all__ = ["report", "to_csv", "to_vtk"]
+
+
+def report(
+    path: str | PathLike[str],
+    model: Model,
+    *results: Any,
+    title: str = "Analysis report",
+    note: str | None = None,
+) -> None:
+    """One self-contained page: input, assumptions, results, plots and checks."""
+    if not isinstance(model, Model):
+        raise ModelError("a report needs the model, and then its results")
+    Targets(report=Path(path)).write(model, results, title, note)
+
+
+def to_csv(
+    folder: str | PathLike[str], *results: Any, points: int = POINTS
+) -> list[Path]:
+    """One file for each table, which are returned. Each member gets so many `points`."""
+    return Targets(csv=Path(folder)).write(None, results, points=points)
+
+
+def to_vtk(path: str | PathLike[str], *results: Any, points: int = POINTS) -> None:
+    """A .vtu file of the members as lines, or of one section as triangles."""
+    Targets(vtk=Path(path)).write(None, results, points=points)

@@ -1,0 +1,158 @@
+"""Pictures of models and results; see docs/output.md.
+
+Each function draws on `ax`, or on a new pyplot figure, and returns the axes. A space
+model is seen from `view`, an elevation and an azimuth in degrees.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from directrix.errors import ModelError
+from directrix.runtime.frame import Frame
+from directrix.runtime.model.model import Model
+from directrix.runtime.output import curves, diagrams, frames, sections
+from directrix.runtime.output.canvas import View, figure_size
+from directrix.runtime.output.sampling import frame_of
+from directrix.runtime.plastic.collapse import Collapse
+from directrix.runtime.sections.properties import SectionProperties
+from directrix.runtime.stability.buckling import Buckling
+from directrix.runtime.stability.vibration import Vibration
+from directrix.runtime.statics.members import MemberResult
+from directrix.runtime.statics.results import Name
+
+__all__ = [
+    "curve",
+    "deformed",
+    "diagram",
+    "mechanism",
+    "mode",
+    "model",
+    "section",
+    "stress",
+    "warping",
+]
+
+
+def model(
+    model: Model,
+    case: Name | None = None,
+    *,
+    names: bool | None = None,
+    view: View | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Members, supports, and the loads of a case: by default "default", or the first."""
+    _need(model, Model, "a model")
+    frame = Frame(model._tables)
+    return _on(ax, figure_size(frame, view), frames.model, frame, case, names, view)
+
+
+def deformed(
+    result: Any,
+    case: Name | None = None,
+    *,
+    scale: float | None = None,
+    view: View | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The shape in a static case, at the end of a plastic path, or in one of its states."""
+    size = figure_size(frame_of(result), view)
+    return _on(ax, size, frames.deformed, result, case, scale, view)
+
+
+def diagram(
+    result: Any,
+    quantity: str = "Mz",
+    case: Name | None = None,
+    *,
+    scale: float | None = None,
+    style: str = "auto",
+    view: View | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """An internal force or a local displacement along the members, with its peaks.
+
+    `result` is static, an envelope, a collapse, a plastic path or one of its states.
+    `scale` is the length drawn for a unit value. `style` is "diagram", "colour", or
+    "auto", which colours the members of a large model.
+    """
+    size = figure_size(frame_of(result), view)
+    return _on(ax, size, diagrams.diagram, result, quantity, case, scale, style, view)
+
+
+def mode(
+    result: Buckling | Vibration,
+    index: int = 0,
+    *,
+    scale: float | None = None,
+    view: View | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A mode of buckling or of vibration, counted from zero."""
+    _need(result, Buckling | Vibration, "the result of buckle or modes")
+    size = figure_size(result._frame, view)
+    return _on(ax, size, frames.mode, result, index, scale, view)
+
+
+def mechanism(
+    result: Collapse,
+    *,
+    scale: float | None = None,
+    view: View | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The collapse mechanism, with its hinges and its yielding bars."""
+    _need(result, Collapse, "the result of collapse")
+    return deformed(result, scale=scale, view=view, ax=ax)
+
+
+def curve(result: Any, *, ax: Axes | None = None) -> Axes:
+    """A plastic path, a moment-curvature, an interaction or a strain history."""
+    return _on(ax, curves.SIZE, curves.curve, result)
+
+
+def section(properties: SectionProperties, *, ax: Axes | None = None) -> Axes:
+    """A section with its centroid, principal axes, shear centre and kern."""
+    _need(properties, SectionProperties, "the result of section_properties")
+    return _on(ax, sections.SIZE, sections.section, properties)
+
+
+def warping(properties: SectionProperties, *, ax: Axes | None = None) -> Axes:
+    """Saint-Venant's warping function."""
+    _need(properties, SectionProperties, "the result of section_properties")
+    return _on(ax, sections.SIZE, sections.warping, properties)
+
+
+def stress(
+    member: MemberResult,
+    s: float,
+    quantity: str = "sigma",
+    *,
+    side: str = "right",
+    ax: Axes | None = None,
+) -> Axes:
+    """One of the values of `member.stress`, over the section at the distance s."""
+    _need(member, MemberResult, "a member of a static result")
+    return _on(ax, sections.SIZE, sections.stress, member, s, quantity, side)
+
+
+def _need(given: Any, kind: Any, what: str) -> None:
+    if not isinstance(given, kind):
+        raise ModelError(f"this plot needs {what}, not a {type(given).__name__}")
+
+
+def _on(
+    ax: Axes | None, size: tuple[float, float], draw: Callable[..., Axes], *given: Any
+) -> Axes:
+    if ax is not None:
+        return draw(ax, *given)
+    from matplotlib import pyplot
+
+    figure, new = pyplot.subplots(figsize=size, layout="constrained")
+    try:
+        return draw(new, *given)
+    except BaseException:
+        pyplot.close(figure)
+        raise

@@ -1,0 +1,99 @@
+"""Graphs of plasticity: paths, moment-curvature, interaction and strain histories."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from directrix.errors import ModelError
+from directrix.runtime.output.canvas import (
+    BLUE,
+    RED,
+    TEXT,
+    Labels,
+    number,
+    short,
+    title,
+)
+from directrix.runtime.plastic.bending import Interaction, MomentCurvature
+from directrix.runtime.plastic.materials import COMPONENTS, History
+from directrix.runtime.plastic.path import Path
+
+SIZE = (7.0, 4.0)
+MOST_EVENTS = 16
+
+
+def curve(ax: Axes, result: Any) -> Axes:
+    if type(result) not in GRAPHS:
+        raise ModelError(
+            f"a {type(result).__name__} has no curve: give a plastic path, a "
+            "moment-curvature, an interaction or a strain history"
+        )
+    heading, x, y = GRAPHS[type(result)](ax, result)
+    title(ax, heading)
+    ax.set_xlabel(x, fontsize=9, **TEXT)
+    ax.set_ylabel(y, fontsize=9, **TEXT)
+    ax.tick_params(labelsize=8)
+    ax.ticklabel_format(scilimits=(-3, 5))
+    ax.grid(color="#e6e6e6")
+    ax.set_axisbelow(True)
+    ax.margins(0.07)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize=8)
+    return ax
+
+
+def _path(ax: Axes, path: Path) -> tuple[str, str, str]:
+    points, labels = np.column_stack([path.curve(), path.factors]), Labels(ax)
+    ax.plot(*points.T, color=BLUE)
+    labels.avoid(np.linspace(points[:-1], points[1:], 40))
+    steps: dict[int, list[str]] = {}
+    for event in path.events:
+        where = "" if event.member is None else f" in {short(event.member)}"
+        where = where if event.node is None else f" at {short(event.node)}"
+        steps.setdefault(event.step, []).append(event.kind + where)
+    ax.plot(*points[list(steps)].T, "o", color=RED, ms=4 if len(steps) < 40 else 2)
+    listed = list(steps) if len(steps) <= MOST_EVENTS else [min(steps), max(steps)]
+    for step in dict.fromkeys(listed[-1:] + listed):
+        events = list(dict.fromkeys(steps[step]))
+        more = f" and {len(events) - 2} more" if len(events) > 2 else ""
+        text = f"{number(points[step, 1])}: {', '.join(events[:2])}{more}"
+        labels.add(points[step], text, toward=(np.sign(points[step, 0]) or 1, -1))
+    field, node, member, at = path.control
+    place = short(node) if member is None else f"{short(member)} at {at:.4g}"
+    case = short(path._journal.yielding.loaded.case)
+    return "Elastic-plastic path", f"{field} of {place}", f"Factor on {case}"
+
+
+def _bending(ax: Axes, found: MomentCurvature) -> tuple[str, str, str]:
+    ax.plot(found.curvature, found.moment, color=BLUE)
+    plastic = f"Plastic moment, {number(found.plastic_moment)}"
+    ax.axhline(found.plastic_moment, color="#777777", ls="--", lw=0.9, label=plastic)
+    first = found.first_yield_curvature, found.first_yield_moment
+    ax.plot(*first, "o", color=RED, ms=5, label=f"First yield, {number(first[1])}")
+    heading = f"Moment and curvature about {found.axis}, with N = {number(found.N)}"
+    return heading, "Curvature", f"M{found.axis}"
+
+
+def _interaction(ax: Axes, found: Interaction) -> tuple[str, str, str]:
+    ax.plot(found.M, found.N, color=BLUE, label="Fully plastic")
+    ax.plot(found.first_yield_M, found.first_yield_N, "--", c=RED, label="First yield")
+    return "Interaction of axial force and moment", f"M{found.axis}", "N"
+
+
+def _history(ax: Axes, found: History) -> tuple[str, str, str]:
+    if found.strain.ndim == 1:
+        ax.plot(found.strain, found.stress, color=BLUE)
+    else:
+        for name, strain, stress in zip(COMPONENTS, found.strain.T, found.stress.T):
+            if strain.any() or stress.any():
+                ax.plot(strain, stress, label=name)
+    return "Strain history", "Strain", "Stress"
+
+
+GRAPHS: dict[type, Any] = {
+    Path: _path,
+    MomentCurvature: _bending,
+    Interaction: _interaction,
+    History: _history,
+}

@@ -1,0 +1,144 @@
+"""Pictures of a whole structure: the model, and its displaced shapes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from directrix.errors import ModelError
+from directrix.runtime.frame import Frame
+from directrix.runtime.output import symbols
+from directrix.runtime.output.arrows import draw_loads
+from directrix.runtime.output.canvas import (
+    BLUE,
+    FAINT,
+    INK,
+    NAMED,
+    RED,
+    Canvas,
+    View,
+    checked_scale,
+    number,
+    short,
+)
+from directrix.runtime.output.sampling import Inside, Shape, Stations, shape
+from directrix.runtime.plastic.collapse import Collapse
+from directrix.runtime.plastic.path import Path
+from directrix.runtime.stability.buckling import Buckling
+from directrix.runtime.stability.modes import Mode
+from directrix.runtime.stability.vibration import Vibration
+from directrix.runtime.statics.results import Name, Result
+from directrix.runtime.vocabulary import unknown
+
+
+def model(
+    ax: Axes,
+    frame: Frame,
+    case: Name | None = None,
+    names: bool | None = None,
+    view: View | None = None,
+) -> Axes:
+    loads = frame.loads
+    heading = "Model"
+    if case is None:
+        case = "default" if "default" in loads.cases else loads.cases[0]
+    if str(case) not in loads.factors:
+        raise ModelError(unknown("case", case, loads.factors))
+    canvas, stations = Canvas(ax, frame, view), Stations(frame)
+    named = len(frame.members) <= NAMED if names is None else names
+    canvas.members(stations, INK, 1.8)
+    if loads.specs:
+        heading += f" and loads of case {short(case)}"
+        heading += draw_loads(canvas, loads.factors[str(case)])
+    symbols.supports(canvas, stations, not canvas.crowded)
+    symbols.fittings(canvas, stations, named)
+    if not canvas.crowded:
+        canvas.dots(frame.points, "o", 3, color=INK)
+    if named:
+        for name, point in zip(frame.nodes.names, canvas.flat(frame.points)):
+            canvas.labels.add(point, short(name), INK, (-1, 1))
+        middles = canvas.flat(stations.points[(stations.first + stations.last) // 2])
+        for name, point in zip(frame.members.names, middles):
+            canvas.labels.add(point, short(name), BLUE, (1, -1))
+    return canvas.finish(heading)
+
+
+def mode(
+    ax: Axes,
+    result: Buckling | Vibration,
+    index: int = 0,
+    scale: float | None = None,
+    view: View | None = None,
+) -> Axes:
+    canvas, found = Canvas(ax, result._frame, view), shape(result.mode(index))
+    _draw_shape(canvas, found, scale)
+    if isinstance(result, Buckling):
+        value = f"factor {result.factors[index]:.5g} on {short(result._scaled.name)}"
+        return canvas.finish(f"Buckling mode {index + 1}: {value}")
+    return canvas.finish(f"Mode {index + 1}: {result.frequencies[index]:.5g} Hz")
+
+
+def deformed(
+    ax: Axes,
+    source: Any,
+    case: Name | None = None,
+    scale: float | None = None,
+    view: View | None = None,
+) -> Axes:
+    source = source.state() if isinstance(source, Path) else source
+    found = shape(source, case)
+    canvas = Canvas(ax, found.stations.frame, view)
+    scale = _draw_shape(canvas, found, scale)
+    if isinstance(source, Collapse):
+        factor = f"factor {source.collapse_factor:.5g} on {short(source.case)}"
+        return canvas.finish(f"Collapse mechanism: {factor}")
+    if isinstance(source, Result):
+        heading = f"Deformed shape in case {short(Inside(source, case).name)}"
+    elif hasattr(source, "factor"):
+        heading = f"Deformed shape at factor {source.factor:.5g}"
+    else:
+        return canvas.finish("Mode shape" if isinstance(source, Mode) else "Mechanism")
+    sizes = np.linalg.norm(found.moved, axis=1)
+    if sizes.max() * scale > 1e-9 * canvas.size:
+        k = sizes.argmax()
+        point = canvas.flat(found.stations.points[k] + scale * found.moved[k])
+        text = f"|u| = {sizes[k]:.3g}"
+        canvas.labels.add(point, text, BLUE, canvas.flat(found.moved[k]))
+    return canvas.finish(f"{heading}, × {number(scale)}")
+
+
+def _draw_shape(canvas: Canvas, found: Shape, scale: float | None) -> float:
+    """A twist that the axis alone would hide is shown by ribs along local y."""
+    stations, frame = found.stations, canvas.frame
+    move = np.linalg.norm(found.moved, axis=1).max() / (0.08 * canvas.size)
+    twist = np.abs(found.twist).max() / 0.7
+    ribbed = twist > move * (0.2 if len(frame.members) <= 12 else 10)
+    if scale is None:
+        largest = max(move, twist * ribbed)
+        scale = float(f"{1 / largest:.2g}") if largest else 1.0
+    scale = checked_scale(scale)
+    canvas.members(stations, FAINT, 1.0)
+    symbols.supports(canvas, stations)
+    points = stations.points + scale * found.moved
+    lines, width = stations.lines(points), 1.8 * canvas.weight
+    canvas.lines(lines, BLUE, width, zorder=5, gid="deformed")
+    links = stations.links(points, frame.points + scale * found.nodal)
+    canvas.lines(links, BLUE, 2.2 * width, zorder=5)
+    if ribbed:
+        angle, (_, y, z) = scale * found.twist[:, None], stations.frames.swapaxes(0, 1)
+        rib = 1.4 * canvas.unit * (np.cos(angle) * y + np.sin(angle) * z)
+        ribs = np.stack([points - rib, points + rib], axis=1)
+        canvas.lines(ribs[::2], BLUE, 0.5, zorder=5)
+        canvas.lines(stations.lines(ribs[:, 0]) + stations.lines(ribs[:, 1]), BLUE, 0.7)
+    bars, hinges = [], []
+    for hinge in found.hinges:
+        member = frame.members.find(hinge.member)
+        if hinge.kind == "bar":
+            bars.append(lines[member])
+        else:
+            s = stations.s[stations.first[member] : stations.last[member] + 1]
+            hinges.append([np.interp(hinge.at, s, x) for x in lines[member].T])
+    canvas.lines(bars, RED, 1.6 * width, zorder=6, gid="yielding")
+    size = 8 * canvas.weight
+    canvas.dots(np.array(hinges), "o", size, mfc=RED, mec="w", zorder=7, gid="hinges")
+    return scale

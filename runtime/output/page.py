@@ -1,0 +1,176 @@
+"""Chapters as HTML: a self-contained report, or a fragment for a notebook."""
+
+import base64
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from directrix.errors import ModelError, ModelWarning
+from directrix.runtime.frame import Frame
+from directrix.runtime.output import chapters
+from directrix.runtime.output.chapters import Chapter, Picture, Prose
+from directrix.runtime.output.checks import Check
+from directrix.runtime.output.display import printable
+from directrix.runtime.output.sampling import frame_of
+from directrix.runtime.output.tables import Stresses, Table
+from directrix.runtime.statics.results import Result
+
+if TYPE_CHECKING:
+    from directrix.runtime.model.model import Model
+
+FOLDED = 40  # rows, above which a table starts closed
+PAGE_ROWS, NOTEBOOK_ROWS = 20_000, 40
+NOTEBOOK_CHAPTERS, NOTEBOOK_PICTURES = 4, 4
+UNROUNDED = ("at", "max_at", "min_at", "frequency")
+
+
+def report(
+    model: "Model", results: Sequence[Any], title: str, note: str | None = None
+) -> str:
+    frames = [frame for frame in map(_frame, results) if frame is not None]
+    with warnings.catch_warnings():  # the analysis has given them already
+        warnings.simplefilter("ignore", ModelWarning)
+        frame = Frame(model._tables) if frames or not results else None
+    if frame is not None and any(_marks(each) != _marks(frame) for each in frames):
+        raise ModelError(
+            "a result is not of this model, or the model has changed since: analyse it again"
+        )
+    found = list(chapters.inputs(model.to_dict(), frame))
+    for result in results:
+        found += chapters.chapters(result)
+        if isinstance(result, Result):
+            if not any(isinstance(other, Stresses) for other in results):
+                found += chapters.stresses(result)
+    return _render(found, PAGE_ROWS, whole=True, title=title, note=note)
+
+
+def fragment(result: Any) -> str:
+    """The first pictures and rows of each chapter. A report has the rest."""
+    whole, found, cut = list(chapters.chapters(result)), [], False
+    for title, items in whole[:NOTEBOOK_CHAPTERS]:
+        later = [item for item in items if isinstance(item, Picture)][
+            NOTEBOOK_PICTURES:
+        ]
+        found.append(
+            Chapter(title, [i for i in items if all(i is not p for p in later)])
+        )
+        cut |= bool(later)
+    cut |= len(whole) > len(found)
+    note = "Shortened: directrix.export.report writes all of it." if cut else None
+    return _render(found, NOTEBOOK_ROWS, whole=False, title="", note=note)
+
+
+def _frame(result: Any) -> Frame | None:
+    try:
+        return frame_of(result.result if isinstance(result, Stresses) else result)
+    except ModelError:
+        return None
+
+
+def _marks(frame: Frame) -> list[Any]:
+    """A model can only grow, so its own items and their counts identify it."""
+    supports, loads = frame.supports, frame.loads
+    return [
+        [id(kind) for kind in frame.kinds],
+        (len(frame.nodes), len(frame.members), len(loads.specs), frame.dofs.count),
+        (supports.held.tobytes(), len(supports.spring_rates)),
+        (len(frame.masses.nodes), len(frame.imperfections)),
+    ]
+
+
+def _render(found: list[Chapter], rows: int, **context: Any) -> str:
+    shown = [
+        {"title": title, "blocks": [_block(item, rows) for item in items]}
+        for title, items in found
+    ]
+    checks = [item for _, items in found for item in items if isinstance(item, Check)]
+    template = _environment().get_template("report.html.j2")
+    return template.render(
+        chapters=shown, checks=checks, version=version("directrix"), **context
+    )
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    folder = files("directrix.templates")
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
+        undefined=jinja2.StrictUndefined,
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["printable"] = printable
+    return environment
+
+
+def _block(item: Any, rows: int) -> dict[str, Any]:
+    if isinstance(item, Picture):
+        return {"kind": "picture", **_picture(item)}
+    if isinstance(item, Table):
+        return {"kind": "table", **_table(item, rows)}
+    if isinstance(item, Check):
+        return {"kind": "check", "check": item}
+    return {"kind": "text", "text": item}
+
+
+def _picture(picture: Picture) -> dict[str, str]:
+    """Text is left to the browser, which has glyphs for names in any script."""
+    style = {"svg.fonttype": "none", "svg.hashsalt": "", "text.usetex": False}
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not"
+        )
+        figure, out = Figure(picture.size, layout="constrained"), io.BytesIO()
+        ax = picture.draw(figure.add_subplot(), *picture.arguments)
+        figure.savefig(out, format="svg", dpi=150, metadata={"Date": None})
+    data = base64.b64encode(out.getvalue()).decode()
+    return {"data": data, "alt": ax.get_title().replace("\n", " ")}
+
+
+def _table(table: Table, most: int) -> dict[str, Any]:
+    rows, noise = table.rows[:most], 0.0
+    columns = [
+        k for k in table.columns if any(r.get(k) is not None for r in table.rows)
+    ]
+    if table.computed:
+        cells = (v for r in table.rows for k, v in r.items() if k not in UNROUNDED)
+        noise = 1e-13 * max((abs(v) for v in cells if isinstance(v, float)), default=0)
+    cells_of = [
+        [_cell(row.get(k), noise * (k not in UNROUNDED)) for k in columns]
+        for row in rows
+    ]
+    numeric = [any(isinstance(r.get(k), int | float) for r in rows) for k in columns]
+    return {
+        "title": table.title,
+        "columns": columns,
+        "right": [k for k, flag in enumerate(numeric, 1) if flag],
+        "rows": cells_of,
+        "count": len(table.rows),
+        "folded": len(table.rows) > (FOLDED if most == PAGE_ROWS else 8),
+        "flowing": columns == ["name", "value"] and len(rows) > 12,
+    }
+
+
+def _cell(value: Any, noise: float = 0.0, nested: bool = False) -> str:
+    if isinstance(value, float):
+        return f"{0.0 if abs(value) < noise else value + 0.0:.7g}"
+    if isinstance(value, Mapping):
+        pairs = (f"{printable(k)} = {_cell(v, nested=True)}" for k, v in value.items())
+        return ("{%s}" if nested else "%s") % ", ".join(pairs)
+    if isinstance(value, list | tuple):
+        each = (_cell(v, nested=True) for v in value)
+        return f"[{', '.join(each)}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Prose):
+        return value
+    return "" if value is None else printable(value)
