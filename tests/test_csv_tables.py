@@ -170,6 +170,7 @@ NODES = TABLES["nodes"]
     "table, text, message",
     [
         ("nodes", "1,0,0\n", "nodes.csv has no header.*name, x, y"),
+        ("nodes", NODES.encode() + b"\xe9,1,1", "line 5: the text is not UTF-8"),
         ("nodes", "", "has no header"),
         ("nodes", b"PK\x03\x04", "workbook"),
         ("nodes", b"name,x,y\n\x81,0,0", "line 2: the text is not UTF-8"),
@@ -200,6 +201,16 @@ def test_a_fault_comes_once_with_its_line(table, text, message, tmp_path):
     with pytest.raises(dx.ModelError, match=message) as caught:
         load(tmp_path, **{table: text})
     assert len(str(caught.value).splitlines()) == 1
+
+
+def test_an_empty_z_is_not_taken_for_zero(tmp_path):
+    with pytest.raises(dx.ModelError, match="line 2: node '1': z is empty"):
+        load(tmp_path, nodes="name,x,y,z\n1,0,0,\nZürich,2,0,0\n3,4,0,0")
+
+
+def test_a_table_without_rows_gives_a_warning(tmp_path):
+    with pytest.warns(dx.ModelWarning, match="loads.csv has a header but no rows"):
+        load(tmp_path, loads="node,fy\n")
 
 
 def test_the_example_agrees_with_statics():

@@ -288,6 +288,8 @@ def test_an_unfinished_model_can_be_loaded_and_finished(tmp_path):
         ("m.toml", "[materials.m]\nE = 2,1\n", "line 2.*decimals with a point"),
         ("m.toml", "[nodes]\nZürich = [0, 0]\n", "accents in quotes"),
         ("m.json", '{"nodes": {"A": [0, 0],\n"A": [1, 0]}}', "line 2: .*'A' stands"),
+        ("m.toml", "\n", "is empty"),
+        ("m.json", '{"nodes": {},\n}', "no comma after a last item|trailing comma"),
         ("m.toml", "format = 2\nshells = 1", "line 1: .*upgrade Directrix"),
         ("m.toml", "nodes = 'no.csv'", "line 1: cannot read .*no.csv"),
         ("m.toml", "tables.nodes = 'a.xlsx'", "table ends in .csv"),
@@ -302,6 +304,12 @@ def test_an_unfinished_model_can_be_loaded_and_finished(tmp_path):
 def test_a_file_that_is_refused_whole(name, text, message, tmp_path):
     [line] = refusal(tmp_path / name, text)
     assert re.search(message, line)
+
+
+def test_no_break_spaces_count_as_spaces_outside_names(tmp_path):
+    text = 'nodes."a\xa0b"\xa0=\xa0[1,\u20092]'
+    (tmp_path / "m.toml").write_text(text, "utf-8")
+    assert dx.load(tmp_path / "m.toml").to_dict()["nodes"] == {"a\xa0b": [1, 2]}
 
 
 def test_a_file_past_the_limit_is_not_read(tmp_path):

@@ -1,5 +1,6 @@
 """The command line. Exit 0 on success, 1 when a check fails, 2 on bad input."""
 
+import io
 import sys
 import warnings
 
@@ -21,6 +22,8 @@ for module in (solve, stability, collapse, section, generate, schema, audit):
 
 def main() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="directrix")
     except (ModelError, TheoryError, OSError) as error:

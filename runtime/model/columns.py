@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -85,6 +86,14 @@ class Table:
             label = SINGULAR[self.kind] + ("" if name is None else f" {name!r}")
             self.faults += [Fault(where, f"{label}: {text}") for text in problems]
             yield Entry(self.kind, name, None if problems else value, where)
+
+    @cached_property
+    def _spatial(self) -> bool:
+        return any(
+            cell and column and column.key == "z"
+            for row in self._sheet.rows
+            for cell, column in zip(row.cells, self._columns)
+        )
 
     def _score(self, titles: list[str]) -> int:
         bare = (re.split(r"[\[(]", title)[0] for title in titles[:200])
@@ -221,7 +230,7 @@ class Table:
                 raise ModelError(f"{cell!r:.40} is not a valid JSON list") from None
         if cell[0] + cell[-1] == "[]":
             cell = cell[1:-1].strip()
-        elif form.number and " " in cell:
+        elif form.number and re.search(r"\d[,;]? +[-+−]?\d", cell):
             raise ModelError(
                 f"{cell!r:.40} is ambiguous: put a list in brackets, and write one "
                 "number without spaces"
@@ -238,7 +247,7 @@ class Table:
 
     def _value(self, keys: dict[str, Any], problems: list[str]) -> Any:
         if self.kind == "nodes":
-            axes = "xyz" if "z" in keys else "xy"
+            axes = "xyz" if self._spatial else "xy"
             problems += [f"{axis} is empty" for axis in axes if axis not in keys]
             return [keys.get(axis) for axis in axes]
         if self.kind == "members" and keys.keys() & ENDS:

@@ -66,6 +66,9 @@ def _unmarked(raw: bytes, path: Path) -> str:
         return raw.decode()
     except UnicodeDecodeError as error:
         number = raw.count(b"\n", 0, error.start)
+        wide = re.findall(r"[^\0-\x7f]", raw.decode(errors="replace"))
+        if wide.count("\ufffd") * 2 <= len(wide):  # UTF-8 with a damaged byte
+            raise
     text = raw.decode("cp1252")
     line = text.split("\n")[number].strip()
     warnings.warn(

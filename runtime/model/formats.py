@@ -10,7 +10,7 @@ from typing import Any
 from directrix.errors import ModelError
 from directrix.files import write_files
 from directrix.runtime.model.decoding import read_text
-from directrix.runtime.model.lines import Lines
+from directrix.runtime.model.lines import Lines, with_plain_spaces
 
 MOST_LEVELS = 32
 # tomllib takes quadratic time over the parts of one dotted key.
@@ -26,6 +26,10 @@ class ModelFile:
     def __init__(self, path: Path) -> None:
         self.path, self._json = path, _is_json(path)
         self._text, self._repeats = read_text(path), False
+        if not self._text.strip():
+            raise ModelError(f"{path} is empty")
+        if not self._text.isascii():
+            self._text = with_plain_spaces(self._text)
         try:
             self.data = self._parse()
         except RecursionError:
@@ -76,6 +80,8 @@ class ModelFile:
             return f"{message}: this name is defined twice"
         if re.search(r"[=:]\s*[-+]?\d+,\d", line):
             return f"{message}: write decimals with a point"
+        if self._json and ("//" in line or line[0] in "]}"):
+            return f"{message}: JSON allows no comment, and no comma after a last item"
         if re.search("[“”‘’]", line):
             return f"{message}: write straight quotes"
         if not self._json and not re.match(r"[^=\"'#]*", line)[0].isascii():  # type: ignore[index]

@@ -24,6 +24,14 @@ _TOKEN = re.compile(
 )
 
 
+def with_plain_spaces(text: str) -> str:
+    """Pasting brings no-break spaces, which the parsers refuse outside strings."""
+    odd = r"[^\S\0-\x7f]"
+    if not re.search(odd, text):
+        return text
+    return re.sub(f"({_TOKEN.pattern})|{odd}", lambda found: found[1] or " ", text)
+
+
 class Lines:
     """Walks a text that its parser has accepted. `twice` lists repeated JSON keys."""
 

@@ -189,7 +189,11 @@ class Review:
             for name in given if isinstance(given, list) else [given]:
                 if len(self.faults) > MOST_FAULTS:
                     return
-                if isinstance(name, str) and f"{what} {name!r}" not in self._entries:
+                if (
+                    name
+                    and isinstance(name, str)
+                    and f"{what} {name!r}" not in self._entries
+                ):
                     like = (e for e in self._entries.values() if e.table == f"{what}s")
                     text = unknown(what, name, (str(e.name) for e in like))
                     self._note(Fault(entry.where, f"{entry.label}: {text}"))

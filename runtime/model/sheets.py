@@ -3,12 +3,13 @@
 import csv
 import io
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from directrix.errors import ModelError
+from directrix.errors import ModelError, ModelWarning
 from directrix.runtime.model.decoding import read_text
 from directrix.runtime.model.schema import Spec
 
@@ -59,6 +60,10 @@ class Sheet:
             if row.cells != self.header.cells and not _is_remark(row.cells)
         ]
         self._check_title(line)
+        if not self.rows:
+            warnings.warn(
+                f"{path} has a header but no rows", ModelWarning, stacklevel=2
+            )
 
     def _rows(self, delimiter: str, strict: bool, first: int = 1) -> Iterator[Row]:
         """The rows that are not empty, from a line on."""
