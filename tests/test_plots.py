@@ -92,6 +92,17 @@ def test_shapes_meet_their_nodes_through_curves_and_offsets(model):
             assert gap < 1e-7 * np.abs(found.moved).max()
 
 
+def test_a_slack_brace_is_dashed_and_ends_at_its_nodes():
+    nodes = {"A": (0, 0), "B": (0, 3), "C": (4, 3), "D": (4, 0)}
+    brace = {"theory": "truss", "only": "tension"}
+    members = {"AB": {}, "BC": {}, "CD": {}, "AC": brace, "BD": brace}
+    m = frame(nodes, members, {"A": "pinned", "D": "pinned"})
+    m.load(node="B", fx=5)
+    r = m.solve()
+    [line] = lines(drawn(plot.deformed, r, scale=1e4), "slack")
+    assert_same(line[[0, -1]], [(0, 3) + 1e4 * r.displacements()[1, :2], (4, 0)])
+
+
 def test_a_column_buckles_as_a_sine():
     m = beam(5, "pinned", ["uy"])
     m.load(node="B", fx=-1)

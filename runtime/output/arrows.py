@@ -136,10 +136,18 @@ def _distributed(canvas: Canvas, loads: Loads, on: MemberLoads) -> list[Note]:
     tips = canvas.flat(points)
     _moments(canvas, tips, moments, 1.1)
     tips = tips - _stacked(on, way, first)[row]
+    x, y = canvas.flat(canvas.frame.axes.frames(on.member, on.start)[:, 0]).T
+    across = np.column_stack([-y, x])[row]  # arrows along a member stand beside it
+    square = np.abs((way * across).sum(axis=1)) <= 0.05 * np.hypot(*way.T)
+    axial = np.logical_and.reduceat(square, first) & (longest > 0)
+    tips[axial[row]] += 0.6 * canvas.unit * across[axial[row]]
+    way[axial[row]] /= 2.2
     tails, pushing = tips - way, longest > 0
     canvas.arrows(tails[pushing[row]], tips[pushing[row]], RED, 0.8 * canvas.weight)
     tops = np.split(tails, first[1:])
-    canvas.lines([tops[i] for i in np.flatnonzero(pushing)], RED, 0.8 * canvas.weight)
+    canvas.lines(
+        [tops[i] for i in np.flatnonzero(pushing & ~axial)], RED, 0.8 * canvas.weight
+    )
     names = [*DISTRIBUTED, *HEAT, *(f"q_{name}" for name in loads.extras)]
     notes = []
     for i, values in enumerate(np.delete(on.values, GRAVITY, 2)):

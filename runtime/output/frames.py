@@ -58,6 +58,13 @@ def model(
         for name, point in zip(frame.nodes.names, canvas.flat(frame.points)):
             canvas.labels.add(point, short(name), INK, (-1, 1))
         middles = canvas.flat(stations.points[(stations.first + stations.last) // 2])
+        places = np.round(middles / canvas.size, 6) + 0.0
+        _, which, count = np.unique(
+            places, axis=0, return_inverse=True, return_counts=True
+        )
+        crossing = count[which.ravel()] > 1
+        quarters = (3 * stations.first + stations.last) // 4
+        middles[crossing] = canvas.flat(stations.points[quarters[crossing]])
         for name, point in zip(frame.members.names, middles):
             canvas.labels.add(point, short(name), BLUE, (1, -1))
     return canvas.finish(heading)
@@ -121,7 +128,10 @@ def _draw_shape(canvas: Canvas, found: Shape, scale: float | None) -> float:
     symbols.supports(canvas, stations)
     points = stations.points + scale * found.moved
     lines, width = stations.lines(points), 1.8 * canvas.weight
-    canvas.lines(lines, BLUE, width, zorder=5, gid="deformed")
+    taut = [line for k, line in enumerate(lines) if k not in found.slack]
+    canvas.lines(taut, BLUE, width, zorder=5, gid="deformed")
+    slack = [lines[k] for k in found.slack]
+    canvas.lines(slack, BLUE, width / 2, linestyles="--", zorder=5, gid="slack")
     links = stations.links(points, frame.points + scale * found.nodal)
     canvas.lines(links, BLUE, 2.2 * width, zorder=5)
     if ribbed:

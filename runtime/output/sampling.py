@@ -20,6 +20,7 @@ from directrix.runtime.statics.results import Name, Result
 from directrix.runtime.vocabulary import STANDARD, Array, internal_name, unknown
 
 NOISE = 1e-10
+PER_RADIAN = 12  # the fewest stations on a curved member
 Cuts = Sequence[tuple[Array, Array]]
 
 
@@ -32,12 +33,12 @@ class Stations:
         self.frame, length = frame, frame.axes.length
         every = np.arange(len(length))
         if points is None:
-            straight = np.clip(20_000 // len(length), 4, 40) // 2 * 2
-            counts = 1 + np.maximum(straight, 12 * frame.axes.turned(every)).astype(int)
-        elif isinstance(points, int | np.integer) and points > 1:
-            counts = np.full(len(length), points)
-        else:
+            points = 1 + int(np.clip(20_000 // len(length), 4, 40)) // 2 * 2
+        if not isinstance(points, int | np.integer) or points < 2:
             raise ModelError(f"points is {points!r}: it must be a whole number above 1")
+        counts = np.maximum(points, 1 + PER_RADIAN * frame.axes.turned(every)).astype(
+            int
+        )
         member, k = spread(counts)
         parts = [(member, length[member] * (k / (counts[member] - 1)), k < 0)]
         for member, s in cuts:
@@ -192,6 +193,7 @@ class Shape:
     nodal: Array
     twist: Array
     hinges: tuple[Hinge, ...] = ()
+    slack: tuple[int, ...] = ()
 
 
 def shape(
@@ -216,8 +218,29 @@ def shape(
         local = _mode(source, stations)
     else:
         raise ModelError(f"a {type(source).__name__} has no single deformed shape")
-    moved = stations.to_global(local[:, :3])
-    return Shape(stations, moved, _spatial(nodal, stations.frame), local[:, 3])
+    moved, frame = stations.to_global(local[:, :3]), stations.frame
+    one_way = np.flatnonzero(frame.per_member(lambda kind: bool(kind.only))).tolist()
+    if one_way:
+        moved += np.isin(stations.member, one_way)[:, None] * _gaps(
+            stations, moved, nodal
+        )
+    slack = [
+        member
+        for member in one_way
+        if isinstance(source, Result)
+        and source.member(frame.members.names[member], case).slack
+    ]
+    return Shape(stations, moved, _spatial(nodal, frame), local[:, 3], (), tuple(slack))
+
+
+def _gaps(stations: Stations, moved: Array, nodal: Array) -> Array:
+    """A slack member keeps its length. This spreads the gaps at its ends along it."""
+    frame, ends = stations.frame, np.column_stack([stations.first, stations.last])
+    u = (nodal @ np.eye(6)[frame.slots])[frame.ends]
+    arms = stations.points[ends] - frame.points[frame.ends]
+    gaps = u[..., :3] + np.cross(u[..., 3:], arms) - moved[ends]
+    t = (stations.s / frame.axes.length[stations.member])[:, None]
+    return (1 - t) * gaps[stations.member, 0] + t * gaps[stations.member, 1]
 
 
 def kinks(source: Deformation) -> Cuts:
