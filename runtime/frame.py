@@ -60,6 +60,7 @@ class Frame:
         )
         self.loads = Loads(self, tables)
         self._warn_of_stray_nodes()
+        self._warn_of_coincident_nodes()
 
     def under(self, factors: Array) -> "Frame":
         """This frame with one load case: the combination with these factors."""
@@ -194,6 +195,28 @@ class Frame:
             more = f" (and {len(stray) - 1} more)" if len(stray) > 1 else ""
             message = f"node {self.nodes.names[stray[0]]!r} is on no member{more}"
             warnings.warn(message, ModelWarning, stacklevel=4)
+
+    def _warn_of_coincident_nodes(self) -> None:
+        """Sort along one skew direction, where only true neighbours come together."""
+        near = 1e-9 * np.ptp(self.points, axis=0).max()
+        along = self.points @ np.sqrt([0.21, 0.33, 0.46])
+        order = np.argsort(along)
+        for gap in (1, 2):
+            close = np.flatnonzero(along[order[gap:]] - along[order[:-gap]] <= near)
+            pairs = np.sort([order[close], order[close + gap]], axis=0).T
+            pairs = pairs[
+                np.abs(np.diff(self.points[pairs], axis=1)).max(axis=(1, 2)) <= near
+            ]
+            if len(pairs):
+                pairs = pairs[~np.isin(pairs @ (1, 1j), np.sort(self.ends) @ (1, 1j))]
+            if len(pairs):
+                first, second = (self.nodes.names[node] for node in pairs[0])
+                more = f", as do {len(pairs) - 1} more pairs" if len(pairs) > 1 else ""
+                message = (
+                    f"nodes {first!r} and {second!r} coincide but are not joined{more}"
+                )
+                warnings.warn(message, ModelWarning, stacklevel=4)
+                return
 
 
 def _faults(kind: Member, theory: Theory, tables: Tables) -> list[str]:

@@ -141,25 +141,35 @@ class Loads:
         if not load.extra:
             raise ModelError("it has no force and no displacement")
         names = [load.node] if isinstance(load.node, str) else load.node or ()
-        nodes = [frame.nodes.find(name) for name in names]
+        nodes = np.array([frame.nodes.find(name) for name in names], dtype=int)
         for key, value in load.extra.items():
             field = self._node_keys.get(key, key)
             if field not in frame.dofs.fields:
                 raise self._strange(key, [*self._node_keys, *frame.dofs.fields])
             if isinstance(value, tuple):
                 raise ModelError(f"{key} must be one number")
-            for name, node in zip(names, nodes):
-                dofs = frame.dofs.of(node, field, f"{key}: ")
-                if len(dofs) != 1:
-                    raise ModelError(
-                        f"the members at {name!r} do not share one {field}: load the end "
-                        "of a member, or share the field under joints"
-                    )
-                if key == field and not frame.supports.held[dofs[0]]:
-                    raise ModelError(
-                        f"{key} moves a support, but none holds {key} at {name!r}"
-                    )
-                (self.moves if key == field else self.forces)[dofs[0], case] += value
+            dofs = self._unknowns(nodes, field, key)
+            if key == field and not frame.supports.held[dofs].all():
+                name = names[int(frame.supports.held[dofs].argmin())]
+                raise ModelError(
+                    f"{key} moves a support, but none holds {key} at {name!r}"
+                )
+            np.add.at(
+                (self.moves if key == field else self.forces)[:, case], dofs, value
+            )
+
+    def _unknowns(self, nodes: Array, field: str, key: str) -> Array:
+        frame = self.frame
+        if field in frame.standard:
+            return nodes * frame.dofs.width + frame.standard.index(field)
+        found = [frame.dofs.of(node, field, f"{key}: ") for node in nodes.tolist()]
+        for node, dofs in zip(nodes, found):
+            if len(dofs) != 1:
+                raise ModelError(
+                    f"the members at {frame.nodes.names[node]!r} do not share one {field}: "
+                    "load the end of a member, or share the field under joints"
+                )
+        return np.array(found, dtype=int).ravel()
 
     def _on_members(self, number: int, load: Load) -> tuple[Any, ...]:
         frame, values = self.frame, np.zeros((2, EXTRA + len(self.extras)))

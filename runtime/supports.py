@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +11,9 @@ from scipy import sparse
 
 from directrix.errors import ModelError
 from directrix.runtime.geometry import twice, unit
-from directrix.runtime.model.schema import Turned
+from directrix.runtime.model import schema
 from directrix.runtime.model.tables import Tables
-from directrix.runtime.vocabulary import Array, refuse
+from directrix.runtime.vocabulary import Array, refuse, unknown
 
 if TYPE_CHECKING:
     from directrix.runtime.frame import Frame
@@ -29,17 +31,23 @@ class Supports:
         self.held = np.zeros(dofs.count, dtype=bool)
         self.turned: dict[int, Array] = {}  # by node; rows are the support's axes
         self._springs: list[tuple[float, list[int], Array]] = []
-        problems = []
-        for read, table in (
-            (self._support, tables.supports),
-            (self._spring, tables.springs),
-            (self._joint, tables.joints),
-        ):
-            for name in table:
-                try:
-                    read(tables, name)
-                except ModelError as error:
-                    problems.append(str(error))
+        problems: list[str] = []
+        alike: dict[schema.Support, list[str]] = {}
+        by_identity: dict[int, list[str]] = {}
+        for name, spec in tables.supports.items():
+            if id(spec) not in by_identity:
+                by_identity[id(spec)] = alike.setdefault(spec, [])
+            by_identity[id(spec)].append(name)
+        readers: list[Callable[[], None]] = [
+            partial(self._support, *pair) for pair in alike.items()
+        ]
+        readers += [partial(self._spring, tables, name) for name in tables.springs]
+        readers += [partial(self._joint, tables, name) for name in tables.joints]
+        for read in readers:
+            try:
+                read()
+            except ModelError as error:
+                problems.append(str(error))
         refuse(problems)
         self.spring_rates = np.array([rate for rate, _, _ in self._springs])
         self.spring_axes = _rows([spring[1:] for spring in self._springs], dofs.count)
@@ -54,24 +62,30 @@ class Supports:
         ]
         self.nodes = np.union1d(dofs.node[reacting], np.array(named, dtype=int))
 
-    def _support(self, tables: Tables, name: str) -> None:
-        dofs, node = self.frame.dofs, self.frame.nodes.index[name]
-        spec, place = tables.supports[name], f"support {name!r}: "
+    def _support(self, spec: schema.Support, names: list[str]) -> None:
+        """One kind of support, at all of its nodes."""
+        frame, dofs = self.frame, self.frame.dofs
+        nodes, place = [
+            frame.nodes.index[name] for name in names
+        ], f"support {names[0]!r}: "
+        words = {"fixed": dofs.fields, "pinned": frame.standard[: 2 + frame.space]}
         for word in spec.hold:
-            if word == "fixed":
-                held = [dof for field in dofs.fields for dof in dofs.of(node, field)]
-            elif word == "pinned":
-                held = [
-                    node * dofs.width + i for i in range(3 if self.frame.space else 2)
-                ]
-            else:
-                hint = (
-                    "" if word in dofs.fields else "give 'fixed', 'pinned' or fields: "
+            if word not in (*words, *dofs.fields):
+                raise ModelError(
+                    f"{place}give 'fixed', 'pinned' or fields: {unknown('field', word, dofs.fields)}"
                 )
-                held = dofs.of(node, word, place + hint)
-            self.held[held] = True
+            for field in words.get(word, [word]):
+                if field in frame.standard:
+                    self.held[
+                        np.array(nodes) * dofs.width + dofs.fields.index(field)
+                    ] = True
+                    continue
+                for node, name in zip(nodes, names):
+                    self.held[
+                        dofs.of(node, field, f"support {name!r}: " * (word == field))
+                    ] = True
         if spec.angle is not None or spec.axes is not None:
-            self.turned[node] = self._axes(spec, place)
+            self.turned |= dict.fromkeys(nodes, self._axes(spec, place))
 
     def _spring(self, tables: Tables, name: str) -> None:
         dofs, node = self.frame.dofs, self.frame.nodes.index[name]
@@ -100,7 +114,7 @@ class Supports:
             found = self.frame.dofs.of(self.frame.nodes.index[name], field, place)
             self.held[found] |= choice == "held"
 
-    def _axes(self, spec: Turned, place: str) -> Array:
+    def _axes(self, spec: schema.Turned, place: str) -> Array:
         """Over the standard fields: components in the item's axes from global ones."""
         frame, axes = self.frame, np.eye(3)
         if spec.angle is not None:

@@ -103,10 +103,17 @@ class Theory:
         return out.reshape(batch + shape)
 
 
+def cores() -> int:
+    """Those that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def in_threads(function: Callable[..., None], *arrays: Array) -> None:
     """Share the rows of a compiled kernel's arguments among the cores."""
     count = len(arrays[-1])
-    workers = min(os.cpu_count() or 1, 1 + count // 10_000)
+    workers = min(cores(), 1 + count // 10_000)
     function(*(array[:0] for array in arrays))  # compile once, not in every thread
     cuts = np.linspace(0, count, workers + 1).astype(int)
     shares = [[array[a:b] for array in arrays] for a, b in zip(cuts, cuts[1:])]
@@ -138,6 +145,11 @@ class Library:
             theory = Theory(module.resolve())
             key = _key(theory.name, theory.space)
             self._paths[key], self._loaded[key] = theory.path, theory
+
+    @property
+    def own(self) -> tuple[Path, ...]:
+        """The files of the user's theories."""
+        return tuple(path for path in self._paths.values() if path.parent != BUILT_IN)
 
     def get(self, name: str, space: bool) -> Theory:
         key = _key(name, space)

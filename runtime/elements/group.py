@@ -30,31 +30,52 @@ class Connection:
             properties.theory,
             members,
         )
-        frame, nodal, width = self.frame, self.theory.nodal, self.frame.dofs.width
-        extras = [name for name in nodal if name not in STANDARD]
-        dofs = np.zeros((len(members), 2, width + len(extras)), dtype=np.int64)
-        dofs[:, :, :width] = frame.ends[members, :, None] * width + np.arange(width)
-        turn = np.zeros((len(members), 2, len(nodal), 2, dofs.shape[2]))
-        rows = np.array(
-            [STANDARD.index(name) for name in nodal if name in STANDARD], dtype=int
+        self.extras = [name for name in self.theory.nodal if name not in STANDARD]
+        kinds = self.frame.kind_of[members]
+        released = np.zeros(
+            (len(self.frame.kinds), len(self.theory.module.ENDS)), dtype=bool
         )
+        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
+            released[kind] = self.frame.released(kind)
+        self.released = released[kinds]
+
+    def dofs(self) -> Array:
+        numbers = self.frame.dofs
+        standard = self.frame.ends[self.members, :, None] * numbers.width + np.arange(
+            numbers.width
+        )
+        # A released end has no unknown of an extra field, and there its sign is 0.
+        extra = [
+            np.maximum(numbers.at_ends[name][self.members, :, None], 0)
+            for name in self.extras
+        ]
+        return np.concatenate([standard, *extra], axis=2).reshape(len(self.members), -1)
+
+    def turn(self) -> Array:
+        frame, members, nodal, width = (
+            self.frame,
+            self.members,
+            self.theory.nodal,
+            self.frame.dofs.width,
+        )
+        turn = np.zeros((len(members), 2, len(nodal), 2, width + len(self.extras)))
+        rows = [STANDARD.index(name) for name in nodal if name in STANDARD]
         for end in range(2):
-            turn[:, end, : len(rows), end, :width] = self.motion(end)[
-                :, rows[:, None], frame.slots
+            block = turn[:, end, : len(rows), end, :width]
+            if frame.offsets.any():
+                block[...] = self.motion(end)[:, rows][:, :, frame.slots]
+                continue
+            axes = frame.axes.frames(members, end * frame.axes.length[members])
+            moves, size = sum(row < 3 for row in rows), 2 + frame.space
+            block[:, :moves, :size] = axes[:, rows[:moves], :size]
+            block[:, moves:, size:] = axes[
+                :, [row - 3 for row in rows[moves:]], size - width :
             ]
-        for k, name in enumerate(
-            extras
-        ):  # a released end has no unknown, and the sign 0
-            dofs[:, :, width + k] = np.maximum(frame.dofs.at_ends[name][members], 0)
+        for k, name in enumerate(self.extras):
             turn[:, [0, 1], len(rows) + k, [0, 1], width + k] = frame.dofs.signs[name][
                 members
             ]
-        self.dofs = dofs.reshape(len(members), -1)
-        self.turn = turn.reshape(len(members), 2 * len(nodal), -1)
-        released = np.zeros((len(frame.kinds), 2 * len(nodal)), dtype=bool)
-        for kind in np.unique(frame.kind_of[members]):
-            released[kind] = frame.released(kind)
-        self.released = released[frame.kind_of[members]]
+        return turn.reshape(len(members), 2 * len(nodal), -1)
 
     def motion(self, end: int) -> Array:
         """(members, 6, 6): the local motion of an end from that of its node."""
@@ -77,13 +98,15 @@ class Group:
         self.frame, self.connection = loading.frame, Connection(
             self.properties, self.members
         )
-        self.dofs, self.turn = self.connection.dofs, self.connection.turn
         stiffness, loads = element.matrices()
         if slack is not None:
             self.connection.released |= np.outer(slack, self.stretch > 0)
         if len(loading.outer):
             loads = loads + loading.on_ends()
-        if not np.isfinite(stiffness.sum() + loads.sum()):
+        self.loaded = bool(loads.any())
+        if not np.isfinite(
+            np.einsum("kii->", stiffness) + (self.loaded and loads.sum())
+        ):
             row = np.argmin(
                 np.isfinite(stiffness.sum(axis=(1, 2)) + loads.sum(axis=(1, 2)))
             )
@@ -94,6 +117,14 @@ class Group:
             stiffness, loads, self.connection.released, self._refuse
         )
         self.stiffness, self.loads = self.releases.stiffness, self.releases.loads
+
+    @cached_property
+    def dofs(self) -> Array:
+        return self.connection.dofs()
+
+    @cached_property
+    def turn(self) -> Array:
+        return self.connection.turn()
 
     @cached_property
     def stretch(self) -> Array:

@@ -31,25 +31,34 @@ class Piecewise:
         Both sides of every jump count, and every point where the slope vanishes.
         """
         pieces, inner = self.pieces, self.terms.shape[1:-1]
-        flat = self.terms.reshape(-1, self.terms.shape[-1])
-        flat = flat[
-            :, : 1 + np.flatnonzero(np.append(True, flat[:, 1:].any(axis=0)))[-1]
+        used = [
+            k for k in range(self.terms.shape[-1]) if not k or self.terms[..., k].any()
         ]
-        t = turning_points(flat)
-        values = evaluate(flat[:, None, :], t).reshape(len(pieces), -1, t.shape[1])
-        s = pieces.start[:, None, None] + pieces.size[:, None, None] * t.reshape(
-            values.shape
-        )
-        size = np.maximum.reduceat(np.abs(values).max(axis=2), pieces.first)
-        out = []
-        for sign in (1, -1):
-            best = np.maximum.reduceat((sign * values).max(axis=2), pieces.first)
-            reached = sign * values >= (best - TIE * size)[pieces.row, :, None]
-            where = np.minimum.reduceat(
-                np.where(reached, s, np.inf).min(axis=2), pieces.first
+        flat = self.terms[..., : used[-1] + 1].reshape(-1, used[-1] + 1)
+        t = np.ascontiguousarray(turning_points(flat).T)
+        values = evaluate(flat, t).reshape(len(t), len(pieces), -1)
+        s = pieces.start[:, None] + pieces.size[:, None] * t.reshape(values.shape)
+
+        def over_members(reduce: np.ufunc, found: Array) -> Array:
+            found = reduce.reduce(found)
+            return (
+                found
+                if len(pieces) == len(pieces.length)
+                else reduce.reduceat(found, pieces.first)
             )
-            out += [sign * best + 0.0, where]
-        return np.array(out).reshape(4, len(pieces.length), *inner)
+
+        high, low = over_members(np.maximum, values), over_members(np.minimum, values)
+        tie = TIE * np.maximum(high, -low)
+        reached = (
+            values >= (high - tie)[pieces.row],
+            values <= (low + tie)[pieces.row],
+        )
+        high_at, low_at = (
+            over_members(np.minimum, np.where(r, s, np.inf)) for r in reached
+        )
+        return np.array([high + 0.0, high_at, low + 0.0, low_at]).reshape(
+            4, len(pieces.length), *inner
+        )
 
 
 def evaluate(terms: Array, t: Array) -> Array:
@@ -70,7 +79,7 @@ def turning_points(terms: Array) -> Array:
     stretches holds at most one of its roots, and no root is missed.
     """
     count, degree = len(terms), terms.shape[1] - 1
-    points = np.ones((count, max(degree, 1) + 1))
+    points = np.ones((count, max(degree, 1) + 1), order="F")
     points[:, 0] = 0
     if degree < 2:
         return points

@@ -80,7 +80,8 @@ class Polynomial:
     def _march(self, state: Array, source: Array, slope: Array, jumps: Array) -> Array:
         """Carry `state` to the far ends, in place, and return the terms on the way."""
         pieces, shape = self.pieces, self.properties.theory.module.KERNELS["series"][2]
-        terms = np.empty((len(pieces), state.shape[1], *shape))
+        single = len(pieces.ranks) == 1
+        terms = np.empty((0 if single else len(pieces), state.shape[1], *shape))
         for piece in pieces.ranks:
             row = pieces.row[piece]
             series = self.properties.call(
@@ -91,11 +92,15 @@ class Polynomial:
                 source=source[piece],
                 slope=slope[piece],
             )
-            series = (
-                series
-                * (pieces.size[piece, None] ** np.arange(shape[1]))[:, None, None]
+            powers = pieces.size[piece, None] ** np.arange(shape[1])
+            flat = series.reshape(*series.shape[:2], -1)
+            flat *= np.tile(powers, shape[0])[:, None]
+            state[row] = (series.reshape(-1, shape[1]) @ np.ones(shape[1])).reshape(
+                -1, *state.shape[1:]
             )
-            terms[piece], state[row] = series, series @ np.ones(shape[1])
+            if single:
+                return series
+            terms[piece] = series
         return terms
 
     def _own(self, members: Array, states: Array) -> Array:

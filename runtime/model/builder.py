@@ -1,6 +1,7 @@
 """Build a model item by item. An item that is refused leaves the model as it was."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from types import ModuleType
@@ -130,11 +131,36 @@ class Builder:
         tables.kind_of.frombytes(kinds.tobytes())
         return listed
 
-    def support(self, node: Name, /, hold: str | Sequence[str], **axes: Any) -> None:
-        """Hold "fixed", "pinned" or a list of fields; `angle` or `axes` make it skew."""
-        node = self._at_node("support", node, self._tables.supports)
-        keys = {"hold": hold, **axes}
-        self._tables.supports[node] = checked(schema.Support, f"support {node!r}", keys)
+    def support(
+        self, node: Name | Sequence[Name], /, hold: str | Sequence[str], **axes: Any
+    ) -> None:
+        """Hold "fixed", "pinned" or a list of fields, at a node or at a list of them.
+
+        `angle` or `axes` make the support skew.
+        """
+        tables = self._tables
+        many = isinstance(node, list | tuple | range | np.ndarray)
+        found = (
+            tables.nodes.find_all(
+                np.asarray(
+                    node, dtype=None if isinstance(node, range | np.ndarray) else object
+                ).ravel(),
+                "support: ",
+            )
+            if many
+            else [tables.nodes.find(node, "support: ")]
+        )
+        names = dict.fromkeys(map(tables.nodes.names.__getitem__, found))
+        if len(names) < len(found) or any(map(tables.supports.__contains__, names)):
+            counts = Counter(
+                [*tables.supports, *(tables.nodes.names[k] for k in found)]
+            )
+            raise ModelError(
+                f"support {counts.most_common(1)[0][0]!r} is defined twice"
+            )
+        place = f"support {next(iter(names), '')!r}"
+        spec = checked(schema.Support, place, {"hold": hold, **axes})
+        tables.supports.update(dict.fromkeys(names, spec))
 
     def spring(self, node: Name, /, **stiffness: Any) -> None:
         """Springs to the ground, by field, such as uy=4000."""

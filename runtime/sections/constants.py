@@ -1,5 +1,6 @@
 """A section given by its constants."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 
@@ -163,8 +164,8 @@ class ConstantSection(Section):
         factors = {"alpha_E": ("alpha", "E"), "rho": ("density",)}.get(
             weight, (weight,)
         )
-        return self._given[geometric] * np.prod(
-            [self.constant(f, part) for f in factors]
+        return self._given[geometric] * math.prod(
+            self.constant(f, part) for f in factors
         )
 
     def _lacks(self, theory: Theory, name: str, integrand: str = "1") -> ModelError:

@@ -28,7 +28,7 @@ class Substance:
                 f"material {self.name!r} is a ply with no one value of {key}: use it "
                 "in a section of walls"
             )
-        if G and nu is not None and key in ("G", "nu"):
+        if G is not None and nu is not None and key in ("G", "nu"):
             if abs(2 * G * (1 + nu) / E - 1) > 0.05:
                 warnings.warn(
                     f"material {self.name!r}: G = {G:g} does not follow from E and "

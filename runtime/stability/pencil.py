@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from directrix.runtime.stability.batch import Batch
-from directrix.runtime.statics.factor import Factor, factorise
+from directrix.runtime.statics.factor import Factor
 from directrix.runtime.statics.reduced import Reduced
 from directrix.runtime.statics.system import gather, scatter
 from directrix.runtime.vocabulary import Array
@@ -152,4 +152,4 @@ class Stiffness:
         matrix = sparse.csr_array(
             (space.reduced.matrix + added) * scale * scale[:, None]
         )
-        return scale, matrix, factorise(matrix)
+        return scale, matrix, space.reduced.factorise(matrix)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from directrix.errors import ModelError
+from directrix.runtime.theories import cores
 from directrix.runtime.vocabulary import Array
 
 Solve = Callable[[Array], Array]
@@ -27,14 +28,17 @@ class Factor:
         return self.solve(right)
 
 
-def factorise(matrix: sparse.csr_array) -> Factor:
-    """Factors of a matrix with a diagonal near one, even if it is singular."""
+def factorise(matrix: sparse.csr_array, nodes: Array) -> Factor:
+    """Factors of a matrix with a diagonal near one, even if it is singular.
+
+    `nodes` gives the node of each row.
+    """
     if not matrix.shape[0]:
         return Factor(lambda right: right, 0)
     try:
-        return _definite(matrix) or _general(matrix)
+        return _definite(matrix) or _general(matrix, nodes)
     except np.linalg.LinAlgError:
-        return _general(matrix)
+        return _general(matrix, nodes)
 
 
 def _definite(matrix: sparse.csr_array) -> Factor | None:
@@ -59,16 +63,44 @@ def _definite(matrix: sparse.csr_array) -> Factor | None:
     )
 
 
-def _general(matrix: sparse.csr_array) -> Factor:
+def _by_nodes(matrix: sparse.csr_array, nodes: Array) -> sparse.csc_matrix:
+    """The lower triangle, with zeros stored so that the rows of a node look alike.
+
+    The solver then orders the graph of the nodes, which is several times quicker.
+    """
+    size, index = len(nodes), matrix.indices.dtype
+    owner = sparse.csr_array(
+        (
+            np.ones(size, np.float32),
+            nodes.astype(index),
+            np.arange(size + 1, dtype=index),
+        )
+    )
+    links = sparse.csr_array(
+        (np.ones(matrix.nnz, np.float32), matrix.indices, matrix.indptr), matrix.shape
+    )
+    pattern = (
+        owner @ (owner.T.tocsr() @ (links @ owner) @ owner.T.tocsr()).sorted_indices()
+    )
+    pattern.sort_indices()
+    whole = sparse.triu(pattern, format="csr") * np.complex64(1j) + sparse.triu(
+        matrix, format="csr"
+    )
+    return sparse.csc_matrix(
+        (whole.data.real.copy(), whole.indices, whole.indptr), matrix.shape
+    )
+
+
+def _general(matrix: sparse.csr_array, nodes: Array) -> Factor:
     """Supernodal LDLᵀ with Bunch and Kaufman's pivots."""
     import rslab
 
     for shift in (0.0, 1e-15, 1e-13):  # an exactly zero pivot stops the factorisation
-        shifted = (
-            matrix + shift * sparse.eye_array(matrix.shape[0]) if shift else matrix
-        )
+        shifted = matrix + shift * sparse.eye_array(len(nodes)) if shift else matrix
         try:
-            factors = rslab.ldlt(sparse.csc_matrix(shifted.T))
+            factors = rslab.ldlt(
+                _by_nodes(shifted, nodes), ordering="metis", threads=cores()
+            )
         except RuntimeError:
             continue
 

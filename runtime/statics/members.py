@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from directrix.errors import ModelError
 from directrix.runtime.elements.group import Group
 from directrix.runtime.elements.piecewise import Piecewise
-from directrix.runtime.loads import SNAP
 from directrix.runtime.sections.state import State, state_at
 from directrix.runtime.statics.solution import Case
 from directrix.runtime.statics.values import Extreme, Values
@@ -170,13 +169,8 @@ class MemberResult:
     def _places(self, s: ArrayLike, side: str) -> Array:
         if side not in ("left", "right"):
             raise ModelError(unknown("side", side, ("left", "right")))
-        group, places = self._interior.group, np.asarray(s, dtype=float)
-        for off in places[~(np.abs(places / self.length - 0.5) <= 0.5 + SNAP)][:1]:
-            label = group.frame.member_label(group.members[self._row])
-            raise ModelError(
-                f"{off} lies off {label}, whose length is {self.length:.12g}"
-            )
-        return np.clip(places, 0, self.length)
+        group = self._interior.group
+        return group.frame.places(group.members[self._row], s)
 
 
 def _one(s: float) -> float:

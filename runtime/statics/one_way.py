@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from directrix.runtime.statics.factor import Solve, factorise
+from directrix.runtime.statics.factor import Solve
 from directrix.runtime.statics.reduced import Reduced
 from directrix.runtime.vocabulary import Array
 
@@ -83,7 +83,7 @@ class OneWay:
         slack = np.frombuffer(key, dtype=bool)
         C = self._scaled[:, np.flatnonzero(slack)]
         lost = (C * ((1 - TRACE) / self.rates[slack])) @ C.T
-        return factorise(sparse.csr_array(self.reduced.matrix - lost))
+        return self.reduced.factorise(sparse.csr_array(self.reduced.matrix - lost))
 
     def _line_search(self, step: Array, residual: Array, forces: Array) -> float:
         """Where the energy is least along the step. Its slope is piecewise linear."""

@@ -4,10 +4,10 @@ import warnings
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from directrix.errors import InstabilityError, MechanismError, ModelWarning
-from directrix.runtime.statics.factor import Solve, factorise, softest_mode
+from directrix.runtime.statics.factor import Factor, Solve, factorise, softest_mode
 from directrix.runtime.statics.loose import loose_directions
 from directrix.runtime.statics.system import System
 from directrix.runtime.vocabulary import STANDARD, Array
@@ -52,7 +52,7 @@ class Reduced:
     @cached_property
     def solve(self) -> Solve:
         """The one factorisation. A mechanism is refused here."""
-        solve = factorise(self.matrix)
+        solve = self.factorise(self.matrix)
         if not len(self.free):
             return solve
         value, mode = softest_mode(self.matrix, solve)
@@ -74,6 +74,20 @@ class Reduced:
                 stacklevel=2,
             )
         return solve
+
+    def active(self) -> Array:
+        """`basis` as a dense array, less the loose directions."""
+        loose = self.loose[self.free].toarray()
+        kept = (
+            linalg.null_space(loose.T * self.scale)
+            if loose.size
+            else np.eye(len(self.free))
+        )
+        return self.basis @ kept
+
+    def factorise(self, matrix: sparse.csr_array) -> Factor:
+        """Any matrix over the free unknowns."""
+        return factorise(matrix, self.frame.dofs.node[self.free])
 
     def without_loose(self, columns: Array) -> "Reduced":
         """For an analysis in which something else stiffens these loose directions."""

@@ -20,13 +20,11 @@ class System:
         self.arms = sparse.csr_array(self.stiffness.shape)  # second order only
         self.loads = frame.loads.forces.copy()
         for group in self.groups:
-            back = group.turn.swapaxes(1, 2)
-            blocks = back @ group.stiffness @ group.turn
-            self.stiffness = self.stiffness + scatter(
-                blocks, group.dofs, frame.dofs.count
-            )
-            if group.loads.any():
-                self.loads += gather(back @ group.loads, group.dofs, frame.dofs.count)
+            part = _stiffness(group)
+            self.stiffness = self.stiffness + part if self.stiffness.nnz else part
+            if group.loaded:
+                forces = group.turn.swapaxes(1, 2) @ group.loads
+                self.loads += gather(forces, group.dofs, frame.dofs.count)
 
     @cached_property
     def places(self) -> Array:
@@ -37,6 +35,16 @@ class System:
                 len(group.members)
             )
         return out
+
+
+def _stiffness(group: Group) -> sparse.csr_array:
+    frame = group.frame
+    if frame.compiled and not group.theory.extras and not frame.offsets.any():
+        from directrix.runtime.statics.compiled import assemble
+
+        return assemble(group)
+    blocks = group.turn.swapaxes(1, 2) @ group.stiffness @ group.turn
+    return scatter(blocks, group.dofs, frame.dofs.count)
 
 
 def scatter(blocks: Array, dofs: Array, count: int) -> sparse.csr_array:

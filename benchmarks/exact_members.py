@@ -1,0 +1,117 @@
+"""Arches and beams on a bed: one exact member each, against a mesh as fine as 1e-5 needs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from building import opensees_analysis
+from harness import compare, measure
+
+E, A, INERTIA, SPAN, LOAD = 210e9, 0.01, 1e-4, 10.0, -1e4
+COUNT = 200
+ANGLES = np.linspace(0.5, 1.4, COUNT)  # half of each arch's opening
+BEDS = 4 * E * INERTIA * (np.linspace(2, 8, COUNT) / SPAN) ** 4
+
+
+def _ours(options: list[dict[str, Any]], hold: Any) -> Any:
+    import directrix as dx
+
+    m = dx.Model()
+    m.material("steel", E=E)
+    m.section("s", A=A, Iz=INERTIA)
+    m.nodes([(x, 20.0 * k) for k in range(COUNT) for x in (0, SPAN)])
+    for k, more in enumerate(options):
+        m.member(k, 2 * k, 2 * k + 1, material="steel", section="s", **more)
+    m.support(range(2 * COUNT), hold)
+    return m
+
+
+def arches() -> Any:
+    """Clamped, under their own weight. The answer is each thrust."""
+    rises = SPAN / 2 * np.tan(ANGLES / 2)
+    m = _ours(
+        [{"through": [SPAN / 2, 20.0 * k + r]} for k, r in enumerate(rises.tolist())],
+        "fixed",
+    )
+    m.load(member=list(range(COUNT)), qy=LOAD)
+    return m.solve().reactions()[::2, 0]
+
+
+def beds() -> Any:
+    """Free, with a force on one end. The answer is the deflection there, times k."""
+    m = _ours([{"bed": {"uy": k}} for k in BEDS.tolist()], "ux")
+    m.load(node=list(range(0, 2 * COUNT, 2)), fy=LOAD)
+    return m.solve().displacements()[::2, 1] * BEDS**0.75
+
+
+def _mesh(points: Any, count: int) -> Any:
+    import openseespy.opensees as ops
+
+    ops.wipe()
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    ops.geomTransf("Linear", 1)
+    for node, point in enumerate(points.tolist()):
+        ops.node(node, *point)
+    for k in range(count):
+        ops.element("elasticBeamColumn", k, k, k + 1, A, E, INERTIA, 1)
+    opensees_analysis(ops, "BandSPD")
+    ops.pattern("Plain", 1, 1)
+    return ops
+
+
+def opensees_arches(count: int) -> Any:
+    found = []
+    for half in ANGLES:
+        radius, angle = SPAN / 2 / np.sin(half), np.linspace(-half, half, count + 1)
+        ops = _mesh(radius * np.column_stack([np.sin(angle), np.cos(angle)]), count)
+        ops.fix(0, 1, 1, 1)
+        ops.fix(count, 1, 1, 1)
+        for node in range(1, count):
+            ops.load(node, 0, LOAD * 2 * half * radius / count, 0)
+        ops.analyze(1)
+        ops.reactions()
+        found.append(ops.nodeReaction(0, 1))
+    return np.array(found)
+
+
+def opensees_beds(count: int) -> Any:
+    found = []
+    for bed in BEDS:
+        x = np.linspace(0, SPAN, count + 1)
+        ops = _mesh(np.column_stack([x, 0 * x]), count)
+        ops.fix(0, 1, 0, 0)
+        ops.uniaxialMaterial("Elastic", 1, bed * SPAN / count)
+        ops.uniaxialMaterial("Elastic", 2, bed * SPAN / count / 2)
+        for node, place in enumerate(x.tolist()):
+            ground, material = count + 1 + node, 1 + (node in (0, count))
+            ops.node(ground, place, 0.0)
+            ops.fix(ground, 1, 1, 1)
+            ops.element("zeroLength", ground, ground, node, "-mat", material, "-dir", 2)
+        ops.load(0, 0, LOAD, 0)
+        ops.analyze(1)
+        found.append(ops.nodeDisp(0, 2))
+    return np.array(found) * BEDS**0.75
+
+
+def enough(meshed: Callable[[int], Any], exact: Any) -> int:
+    """The count of elements for 1e-5, from the error of a coarse mesh."""
+    error = np.abs(meshed(100) - exact).max() / np.abs(exact).max()
+    return int(100 * np.sqrt(error / 1e-5) * 1.02) + 1
+
+
+if __name__ == "__main__":
+    for title, ours, theirs in (
+        ("arches", arches, opensees_arches),
+        ("beams on a bed", beds, opensees_beds),
+    ):
+        mine = measure(ours)
+        count = enough(theirs, mine.answer)
+        peer = measure(theirs, count, repeats=3, warm=(10,))
+        compare(
+            f"200 {title}",
+            mine,
+            f"OpenSeesPy with {count} elements each",
+            peer,
+            20,
+            1e-5,
+        )
