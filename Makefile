@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+BENCH ?= frames exact_members scaling variants stability collapse sections startup
 
-.PHONY: demo test generate fresh audit lint types format
+.PHONY: demo test generate fresh audit bench lint types format
 
 demo: generate
 	$(BIN)/directrix solve examples/portal_frame.toml
@@ -18,6 +19,10 @@ fresh: $(READY)
 
 audit: $(READY)
 	$(BIN)/directrix audit --all -o build/audit
+
+bench: $(READY)
+	$(BIN)/pip install --quiet -e ".[bench]"
+	for name in $(BENCH); do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -30,12 +30,13 @@ def mass(found: Derivation) -> sp.Matrix:
     n = len(found.kinematics.fields)
     slopes = [i for i in range(n) if not held[:, i].is_zero_matrix]
     others = [i for i in range(n) if i not in slopes]
-    for i in slopes:
+    stated = found.theory.rotary_inertia
+    for i in () if stated else slopes:
         about = {part: h[0, i] - _at_centroid(h[0, i]) for part, h in motions.items()}
         shared = {part: about[part] * h[0, others] for part, h in motions.items()}
         overlap = _integral(found, "E", shared).free_symbols
         used = found.catalogue.used
-        if all(used[v].optional for v in overlap if v in used):
+        if stated is False or all(used[v].optional for v in overlap if v in used):
             for part, h in motions.items():
                 h[0, i] -= about[part]
     return _integral(found, "rho", {part: h.T * h for part, h in motions.items()})

@@ -41,6 +41,7 @@ class Theory:
     integrals: Mapping[str, sp.Expr] = field(default_factory=dict, kw_only=True)
     vanishing: Sequence[sp.Expr] = field(default=(), kw_only=True)
     shear_areas: bool | None = field(default=None, kw_only=True)
+    rotary_inertia: bool | None = field(default=None, kw_only=True)
     coupled: Sequence[sp.Expr] = field(default=(), kw_only=True)
     doc: str = field(default="", kw_only=True)
 

@@ -138,8 +138,7 @@ class Frame:
         offsets = offsets[self.kind_of]
         start, end = (self.points[self.ends] + offsets).swapaxes(0, 1)
         self._check_lengths(start, end)
-        curved = np.flatnonzero(self.per_member(lambda k: bool(k.through or k.helix)))
-        curves = {i: self._curve(i, start[i], end[i]) for i in curved.tolist()}
+        curves = self._curves(start, end)
         twist = np.radians(self.per_member(lambda kind: kind.twist))
         axes = geometry.Axes(
             start, end, roll, twist, curves, self.up if self.space else None
@@ -169,6 +168,31 @@ class Frame:
                 )
         refuse(problems)
 
+    def _curves(
+        self, start: Array, end: Array
+    ) -> list[tuple[Array | int, geometry.Curve]]:
+        through = np.full((len(self.kinds), 3), np.nan)
+        for k, kind in enumerate(self.kinds):
+            if kind.through:
+                through[k] = self.vector(
+                    kind.through, f"{self.member_label(self.first_of_kind[k])}: through"
+                )
+        arcs = np.flatnonzero(np.isfinite(through[:, 0])[self.kind_of])
+        points = np.array([start[arcs], through[self.kind_of[arcs]], end[arcs]])
+        refuse(
+            [
+                f"{self.member_label(i)}: its ends and the point through are collinear, so they make no arc"
+                for i in arcs[geometry.collinear(*points)]
+            ]
+        )
+        other = self.per_member(lambda k: k.curve == "parabola" or bool(k.helix))
+        circles = geometry.circles(*points[:, ~other[arcs]])
+        others = [
+            (i, self._curve(i, start[i], end[i]))
+            for i in np.flatnonzero(other).tolist()
+        ]
+        return [(arcs[~other[arcs]], circles), *others]
+
     def _curve(self, member: int, start: Array, end: Array) -> geometry.Curve:
         kind = self.kinds[self.kind_of[member]]
         try:
@@ -181,9 +205,7 @@ class Frame:
                 centre = self.vector(helix.centre, "centre")
                 return geometry.helix(start, end, centre, axis, np.radians(helix.angle))
             through = self.vector(kind.through or (), "through")
-            if kind.curve == "parabola":
-                return geometry.parabola(start, through, end, self.up)
-            return geometry.circle(start, through, end)
+            return geometry.parabola(start, through, end, self.up)
         except ModelError as error:
             raise ModelError(f"{self.member_label(member)}: {error}") from None
 

@@ -43,29 +43,37 @@ def twice(rotations: Array) -> Array:
 class Curve:
     """An axis whose tangent turns about `normal`, at a constant rate or as a parabola.
 
-    A parabola has the curvature `rate` at its vertex, and starts with `slope`.
+    A parabola has the curvature `rate` at its vertex, and starts with `slope`. Each
+    value may be an array over several members.
     """
 
-    length: float
+    length: float | Array
     tangent: Array
     normal: Array
-    rate: float
+    rate: float | Array
     slope: float = np.nan
 
 
-def circle(start: Array, through: Array, end: Array) -> Curve:
-    first, second, chord = through - start, end - through, end - start
-    normal = _plane(first, second)
-    half = np.arctan2(np.linalg.norm(np.cross(first, second)), first @ second)
-    rate = 2 * np.sin(half) / np.linalg.norm(chord)
-    tangent = np.cos(half) * unit(chord) - np.sin(half) * np.cross(normal, unit(chord))
-    return Curve(float(2 * half / rate), tangent, normal, float(rate))
+def collinear(start: Array, through: Array, end: Array) -> Array:
+    area = np.linalg.norm(np.cross(through - start, end - through), axis=-1)
+    return ~(area > 1e-13 * np.sum((end - start) ** 2, axis=-1))
+
+
+def circles(start: Array, through: Array, end: Array) -> Curve:
+    first, second, chord = through - start, end - through, unit(end - start)
+    normal = np.cross(first, second)
+    half = np.arctan2(np.linalg.norm(normal, axis=1), np.sum(first * second, axis=1))
+    rate, normal = 2 * np.sin(half) / np.linalg.norm(end - start, axis=1), unit(normal)
+    tangent = np.cos(half)[:, None] * chord - np.sin(half)[:, None] * np.cross(
+        normal, chord
+    )
+    return Curve(2 * half / rate, tangent, normal, rate)
 
 
 def parabola(start: Array, through: Array, end: Array, up: Array) -> Curve:
     """Its axis is vertical if the points allow that, and else square to the chord."""
     first, chord = through - start, end - start
-    normal = _plane(first, end - through)
+    normal = unit(np.cross(first, end - through))
     across = np.cross(up, normal)
     if abs(normal @ up) > 1e-6 or abs(across @ unit(chord)) < 1e-6:
         across = chord
@@ -98,17 +106,6 @@ def helix(start: Array, end: Array, centre: Array, axis: Array, angle: float) ->
     return Curve(length, (angle * around + rise * axis) / length, axis, angle / length)
 
 
-def _plane(first: Array, second: Array) -> Array:
-    normal = np.cross(first, second)
-    if not np.linalg.norm(normal) > 1e-13 * np.linalg.norm(first + second) ** 2:
-        raise ModelError(
-            "its ends and the point through are collinear, so they make no arc"
-        )
-    if not (first + second).any():
-        raise ModelError("its ends coincide; draw a full ring as two arcs")
-    return unit(normal)
-
-
 def _parabola_length(slope: Array, rate: Array, x: Array) -> Array:
     """The arc length over a run x; by quadrature where the closed form would cancel."""
     nodes, weights = np.polynomial.legendre.leggauss(12)
@@ -129,7 +126,7 @@ class Axes:
         end: Array,
         roll: Array,
         twist: Array,
-        curves: dict[int, Curve],
+        curves: list[tuple[Array | int, Curve]],
         up: Array | None,
     ) -> None:
         """Angles are radians. `up` is None in a plane model."""
@@ -138,7 +135,7 @@ class Axes:
         tangent = chord / np.where(self.length > 0, self.length, 1)[:, None]
         self.normal, self.rate = np.zeros((count, 3)), np.zeros(count)
         self.slope = np.full(count, np.nan)
-        for i, curve in curves.items():
+        for i, curve in curves:
             self.length[i], tangent[i] = curve.length, curve.tangent
             self.normal[i], self.rate[i], self.slope[i] = (
                 curve.normal,

@@ -253,6 +253,10 @@ def test_the_sparse_search_finds_every_repeated_mode(pull):
     )
 
 
+def test_a_large_frame_is_estimated_first_and_still_exact():
+    assert row_of_columns(220).buckle(3).factors == exact([4 * EULER] * 3)
+
+
 def test_plain_messages():
     m = beam(L)
     m.load(node="B", fx=1, fy=1)

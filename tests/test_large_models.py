@@ -1,9 +1,15 @@
+import os
+import shutil
+import subprocess
 import sys
 
 import numpy as np
-from helpers import close
+import pytest
+from helpers import EI, ROOT, assert_same, beam, close, frame
+from randomised import random_frame
 
 import directrix as dx
+from directrix.runtime.statics import factor
 
 
 def continuous_beam(spans):
@@ -37,11 +43,11 @@ def test_python_work_does_not_grow_with_the_members():
     def calls(spans):
         m, count = continuous_beam(spans), [0]
 
-        def trace(frame, event, argument):
+        def trace(call, event, argument):
             if (
-                "runtime" in frame.f_code.co_filename
-                and "loads" not in frame.f_code.co_filename
-                and "tables" not in frame.f_code.co_filename
+                "runtime" in call.f_code.co_filename
+                and "loads" not in call.f_code.co_filename
+                and "tables" not in call.f_code.co_filename
             ):
                 count[0] += 1
                 return trace
@@ -76,3 +82,43 @@ def test_the_building_frame_matches_opensees():
     r = m.solve()
     assert r.displacement(index[-1, -1, -1]).ux == close(0.10288639309)
     assert r.indeterminacy == 6 * (6820 - 2420)
+
+
+@pytest.mark.parametrize("space", [False, True])
+def test_compiled_assembly_with_bars_arcs_and_twin_members(space):
+    data = random_frame(2, space, ["bernoulli", "timoshenko"])
+    data["members"]["twin"] = data["members"]["M1"] | {"nodes": ["N2", "N1"]}
+    data["members"]["bar"] = data["members"]["M0"] | {"nodes": ["N5", "N0"], "theory": "truss"}
+    data["members"]["arc"] = data["members"]["M2"] | {"through": [9, 1, 4][: 2 + space]}
+    m = dx.Model.from_dict(data)
+    plain, compiled = (m.assemble(backend=b).stiffness for b in ("numpy", "numba"))
+    assert_same(compiled.toarray(), plain.toarray(), 1e-14)
+
+
+@pytest.mark.parametrize("solver", ["dense", "banded", "sparse"])
+def test_every_solver_gives_the_same_answer_and_verdict(solver, monkeypatch):
+    monkeypatch.setattr(factor, "DENSE", 1000 * (solver == "dense"))
+    monkeypatch.setattr(factor, "BAND", 1000 * (solver == "banded"))
+    m = beam(4)
+    m.load(node="B", fy=1)
+    assert m.solve().displacement("B").uy == close(64 / (3 * EI))
+    assert dx.Model.from_dict(random_frame(0, True)).solve().equilibrium().error < 1e-11
+    for end in ((4, 0), (3, 4), (1e-3, 2e-3)):
+        with pytest.raises(dx.MechanismError, match="node 'B'"):
+            beam(end, "pinned").solve()
+
+
+def test_coincident_nodes_that_are_not_joined_give_a_warning():
+    nodes = {"A": (0, 0), "B": (0.3, 0), "C": (0.1 + 0.2, 0), "D": (1, 0)}
+    with pytest.warns(dx.ModelWarning, match="'B' and 'C' coincide"):
+        frame(nodes, "AB CD", {"A": "fixed", "D": "fixed"}).solve()
+
+
+def test_compiled_kernels_are_cached_when_the_installation_is_read_only(tmp_path):
+    shutil.copy(ROOT / "generated" / "truss_plane_numba.py", tmp_path)
+    (tmp_path / "__pycache__").touch()  # a file in its place stops even the superuser
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+    environment |= dict.fromkeys(("XDG_CACHE_HOME", "HOME"), str(tmp_path / "home"))
+    script = "import numpy, truss_plane_numba as t; t.stiffness(1., 1., numpy.empty((4, 4))); print(len(t.stiffness.stats.cache_hits))"
+    hits = [subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment) for _ in range(2)]
+    assert list(map(int, hits)) == [0, 1]

@@ -225,6 +225,19 @@ def test_pasternak_bed_as_extra_energy(tmp_path):
     assert r.equilibrium().ok
 
 
+def test_rayleighs_beam_keeps_its_rotary_inertia(tmp_path):
+    m = own(
+        plane.bernoulli.changed("rayleigh", rotary_inertia=True),
+        tmp_path,
+        L,
+        "pinned",
+        "pinned",
+    )
+    wave = np.pi / L
+    square = EI * wave**4 / (DENSITY * (0.01 + 1e-4 * wave**2))
+    assert m.modes(1).frequencies[0] == close(np.sqrt(square) / (2 * np.pi))
+
+
 def test_strain_gradient_beam_with_third_derivatives(tmp_path):
     theory = plane.bernoulli.changed("gradient", energy=k * rz.diff(s, 2) ** 2 / 2)
     m = own(theory, tmp_path, L, section={"k": EI / 4})

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from directrix.runtime.elements import collocation
+from directrix.runtime.elements import collocation, series
 from directrix.runtime.elements.chain import Chain, Joined, transfers
 from directrix.runtime.elements.element import closed_stiffness
 from directrix.runtime.elements.loading import Loading
@@ -15,7 +15,7 @@ from directrix.runtime.elements.meshing import (
     root_rates,
     turning_pieces,
 )
-from directrix.runtime.elements.pieces import Pieces
+from directrix.runtime.elements.pieces import Pieces, in_chunks
 from directrix.runtime.elements.piecewise import Piecewise, lobatto
 from directrix.runtime.vocabulary import Array
 
@@ -33,25 +33,33 @@ class Exact:
     def pieces(self) -> Pieces:
         loaded = self.loading.pieces()
         smooth = turning_pieces(self.loading, loaded)
-        if self.properties.varying(self.members).any():
+        if self._constant is None:
             row, s = smooth.points(lobatto(3))
+            W = self.properties.system(self.members[row], s)
+            fastest, waves = root_rates(W, row, smooth.length, REACH)
         else:
-            row, s = np.arange(len(self.members)), np.zeros(len(self.members))
-        W = self.properties.system(self.members[row], s)
-        fastest, waves = root_rates(W, row, smooth.length, REACH)
+            fastest, waves = self._constant[1]
         return graded(self.loading, smooth, loaded, fastest / LAYER, waves / REACH)
+
+    @cached_property
+    def _constant(self) -> tuple[Array, Array] | None:
+        """W and its root_rates, if it is the same all along each member."""
+        if self.properties.varying(self.members).any():
+            return None
+        W = self.properties.system(self.members)
+        return W, root_rates(W, np.arange(len(W)), self.loading.length, REACH)
 
     @cached_property
     def sources(self) -> Array:
         return self.loading.sources(self.pieces, collocation.T)
 
-    def equations(self, part: slice) -> tuple[Array, Array]:
+    def equations(self, part: Array) -> tuple[Array, Array]:
         """W and the sources at the collocation points of some pieces."""
-        varying = self.properties.varying(self.members[self.pieces.row[part]]).any()
-        t = collocation.T if varying else np.zeros(1)
-        row, s = self.pieces.points(t, part)
+        if self._constant is not None:
+            return self._constant[0][self.pieces.row[part], None], self.sources[part]
+        row, s = self.pieces.points(collocation.T, part)
         W = self.properties.system(self.members[row], s)
-        return W.reshape(-1, len(t), *W.shape[1:]), self.sources[part]
+        return W.reshape(len(part), -1, *W.shape[1:]), self.sources[part]
 
     def join(self, mixed: Array) -> Joined:
         return Chain(self.pieces, mixed, self.properties.theory.hinged)
@@ -59,12 +67,19 @@ class Exact:
     @cached_property
     def _joined(self) -> Joined:
         pieces, n = self.pieces, self.loading.n
-        mixed = np.concatenate(
-            [
-                collocation.mixed_form(*self.equations(part), pieces.size[part])
-                for part in pieces.chunks(CHUNK)
-            ]
-        )
+        mixed = np.empty((len(pieces), 2 * n, 2 * n + self.loading.cases))
+        short = np.zeros(len(pieces), dtype=bool)
+        if self._constant is not None:
+            W, rates = self._constant
+            short = rates[0, pieces.row] * pieces.size <= series.REACH
+            for part in in_chunks(np.flatnonzero(short), 16 * CHUNK):
+                mixed[part] = series.mixed_form(
+                    W[pieces.row[part]], self.sources[part], pieces.size[part]
+                )
+        for part in in_chunks(np.flatnonzero(~short), CHUNK):
+            mixed[part] = collocation.mixed_form(
+                *self.equations(part), pieces.size[part]
+            )
         mixed[:, n:, 2 * n :] += self.loading.jumps(pieces)
         return self.join(mixed)
 
@@ -79,7 +94,7 @@ class Exact:
     def fields(self, ends: Array, factors: Array) -> Piecewise:
         pieces, terms = self.pieces, []
         given = self._joined.states(ends, factors)[:, : 2 * self.loading.n]
-        for part in pieces.chunks(CHUNK):
+        for part in in_chunks(np.arange(len(pieces)), CHUNK):
             W, sources = self.equations(part)
             terms.append(
                 collocation.polynomials(

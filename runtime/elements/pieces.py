@@ -76,6 +76,10 @@ class Pieces:
             yield slice(start, start + size)
 
 
+def in_chunks(indices: Array, size: int) -> list[Array]:
+    return [indices[start : start + size] for start in range(0, len(indices), size)]
+
+
 def spread(counts: Array) -> tuple[Array, Array]:
     """The pairs (i, k) for k in range(counts[i]), as two arrays."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -53,6 +53,8 @@ def buckle(
 
 
 class _Buckling(Problem):
+    estimate_first = True
+
     def __init__(
         self, reduced: Reduced, scaled: Loaded, constant: Loaded | None = None
     ) -> None:
@@ -76,9 +78,9 @@ class _Buckling(Problem):
                     node,
                     field,
                 )
-        values, vectors = Eigenproblem(space, discrete.constant, G * -1.0).lowest(
-            count, hint=self.hint
-        )
+        values, vectors = Eigenproblem(
+            space, discrete.constant, G * -1.0, discrete.rough
+        ).lowest(count, hint=self.hint)
         self.hint = values[0] if len(values) == count else 0.0
         return values, vectors
 

@@ -20,8 +20,11 @@ BELOW = 1 - 1e-6
 class Eigenproblem:
     """Works on 1 / (λ - shift), whose largest values are the ones sought."""
 
-    def __init__(self, space: Space, constant: Blocks | None, B: Blocks) -> None:
-        self.space, self.constant, self.B = space, constant, B
+    def __init__(
+        self, space: Space, constant: Blocks | None, B: Blocks, rough: bool = False
+    ) -> None:
+        """If `rough`, the values are only upper bounds, and modes may be skipped."""
+        self.space, self.constant, self.B, self.rough = space, constant, B, rough
 
     def at(self, value: float) -> Stiffness:
         added = self.B * -value + self.constant if value else self.constant
@@ -37,6 +40,9 @@ class Eigenproblem:
         size, nothing = self.space.size, (np.zeros(0), np.zeros((self.space.size, 0)))
         if size <= max(DENSE, 3 * count):
             return self._dense(count, shift) if size else nothing
+        if hint:
+            with suppress(ArpackError):
+                return self._shifted(count, shift, 0.97 * (hint - shift), restarts=50)
         A = self.at(shift)
         nearest = self._nearest(A)
         if not abs(nearest) < self._farthest:
@@ -46,19 +52,24 @@ class Eigenproblem:
                 return self._lanczos(A, count, shift, nearest, restarts=20)
         # Negative eigenvalues near zero would swamp the search, unless it is shifted.
         farthest = min(self._farthest, FAR / 100 * abs(nearest))
-        if not hint or nearest > 0:
-            count = min(count, self.at(shift + farthest).negatives)
-        if not count:
+        if not (count := min(count, self.at(shift + farthest).negatives)):
             return nothing
-        step = (hint - shift) * 0.9 if hint else abs(nearest) / 4
-        while not hint and not self.at(shift + 4 * step).negatives:
+        step = abs(nearest) / 4
+        while not self.at(shift + 4 * step).negatives:
             step *= 4
-        while (A := self.at(shift + step)).negatives:
-            step /= 2
         try:
-            return self._lanczos(A, count, shift + step, step, restarts=500)
+            return self._shifted(count, shift, step, restarts=500)
         except ArpackError:
             raise ModelError(f"the search for {count} modes did not converge") from None
+
+    def _shifted(
+        self, count: int, shift: float, step: float, restarts: int
+    ) -> tuple[Array, Array]:
+        """Search from a step higher up, or as far up as has no eigenvalue below it."""
+        retreat = 0.85
+        while (A := self.at(shift + step)).negatives:
+            step, retreat = step * retreat, 0.5
+        return self._lanczos(A, count, shift + step, step, restarts)
 
     @cached_property
     def _farthest(self) -> float:
@@ -116,8 +127,8 @@ class Eigenproblem:
                 operator(A.apply),
                 Minv=operator(A.solve),
                 which="LA",
-                ncv=min(size, max(2 * count + 10, 30)),
-                tol=1e-7,
+                ncv=min(size, 2 * count + (10 if self.rough or shift > 0 else 15)),
+                tol=0.05 if self.rough else 1e-6,
                 maxiter=restarts,
                 v0=A.solve(self.space.apply(self.B, rng.standard_normal((size, 1))))[
                     :, 0
@@ -127,6 +138,6 @@ class Eigenproblem:
             best = np.argsort(-values)[: min(count, (values > 1 / FAR).sum())]
             lowest, pushed = shift + nearest / values[best], A.apply(vectors)
             check = shift + (lowest[-1] - shift) * BELOW if len(best) else shift
-            if self.at(check).negatives <= (lowest < check).sum():
+            if self.rough or self.at(check).negatives <= (lowest < check).sum():
                 return lowest, vectors[:, best]
         raise ArpackError(1)

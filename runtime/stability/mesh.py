@@ -29,7 +29,7 @@ class Mesh:
     def __init__(self, group: Group, factors: Array, lumped: bool = False) -> None:
         """`factors` marks the load cases whose loads break the prestress."""
         self.group, element = group, group.element
-        self.fixed = isinstance(element, Ritz)
+        self.fixed, self.large = isinstance(element, Ritz), False
         if isinstance(element, Ritz):
             self.cells, self.degrees = element.cells, element.basis.degrees
             self.reduced = element.rule is not element.full
@@ -47,7 +47,8 @@ class Mesh:
             group.frame.axes.turning[group.members]
             | group.properties.tapered(group.members)
         ).any()
-        top = 7 if plain and len(group.members) >= LARGE else 10
+        self.large = plain and len(group.members) >= LARGE
+        top = 7 if self.large else 10
         lowest = np.array(group.theory.module.HERMITE)
         self.degrees = (
             np.maximum(lowest + top - 3, top - 1) if lowest.max() > 1 else lowest * top
@@ -57,11 +58,16 @@ class Mesh:
         if not isinstance(element, Polynomial):
             self.resolve(None)
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self, rough: bool = False) -> Iterator[Batch]:
+        """If `rough`, a large group has cubics at most, for a first estimate."""
+        degrees = self.degrees
+        if rough and self.large:
+            degrees = np.array(self.group.theory.module.HERMITE)
+            degrees = degrees if degrees.max() > 1 else 3 * degrees
         counts = self.cells.last - self.cells.first
         for count in np.unique(counts):
             rows = np.flatnonzero(counts == count)
-            yield Batch(self.group, rows, self.cells, self.degrees, self.reduced)
+            yield Batch(self.group, rows, self.cells, degrees, self.reduced)
 
     def resolve(self, form: Form | None) -> bool:
         """Refine for the equations with this form added. Whether anything changed."""

@@ -62,10 +62,15 @@ class Discrete:
     """The frame on one mesh, under a constant prestress."""
 
     def __init__(
-        self, reduced: Reduced, meshes: list[Mesh], constant: Loaded | None
+        self,
+        reduced: Reduced,
+        meshes: list[Mesh],
+        constant: Loaded | None,
+        rough: bool = False,
     ) -> None:
+        self.rough = rough
         self.batches = [
-            (k, batch) for k, mesh in enumerate(meshes) for batch in mesh.batches()
+            (k, batch) for k, mesh in enumerate(meshes) for batch in mesh.batches(rough)
         ]
         batches = [batch for _, batch in self.batches]
         self.constant = None if constant is None else constant.blocks(self.batches)
@@ -126,6 +131,8 @@ def unstable(name: str) -> InstabilityError:
 class Problem(ABC):
     """(K + G(constant)) x = λ B x, where a subclass states B."""
 
+    estimate_first = False  # whether a rough estimate tends to save a full round
+
     def __init__(
         self,
         reduced: Reduced,
@@ -151,6 +158,16 @@ class Problem(ABC):
         """The estimates are upper bounds, so a mesh that suits them suits the truth."""
         before = np.zeros(0)
         self._resolve(0.0)
+        if (
+            self.estimate_first
+            and self.constant is None
+            and any(mesh.large for mesh in self.meshes)
+        ):
+            values, _ = self.eigen(
+                Discrete(self.reduced, self.meshes, None, rough=True), count
+            )
+            if len(values) == count:
+                self._resolve(values[-1])
         for rounds_left in reversed(range(12)):
             discrete = Discrete(self.reduced, self.meshes, self.constant)
             if self.constant is not None and not discrete.is_stable():

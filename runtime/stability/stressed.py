@@ -30,14 +30,16 @@ class Stress:
         self.members, self.n = prestress.members, prestress.n
         self.settled = False  # until then, the next prestress is made of whole forces
 
-    def terms(self, pieces: Pieces, t: Array, part: slice) -> tuple[Array, Array]:
+    def terms(
+        self, pieces: Pieces, t: Array, part: Array | slice
+    ) -> tuple[Array, Array]:
         """The form in (u, Du) at each point, and its product with the imperfection."""
         row, s = pieces.points(t, part)
         form = self.prestress.line(pieces, t, np.arange(len(pieces))[part])
         return form, form @ self.imperfections.at(self.properties, self.members[row], s)
 
     def equations(
-        self, pieces: Pieces, t: Array, part: slice, source: Array
+        self, pieces: Pieces, t: Array, part: Array | slice, source: Array
     ) -> tuple[Array, Array, Array]:
         """As `perturbed` gives them, each shaped (pieces, points, ...)."""
         row, s = pieces.points(t, part)
@@ -158,7 +160,11 @@ class StressedExact(Exact):
         )
         return graded(self.loading, smooth, loaded, fastest / LAYER, waves / REACH)
 
-    def equations(self, part: slice) -> tuple[Array, Array]:
+    @cached_property
+    def _constant(self) -> None:
+        return None
+
+    def equations(self, part: Array) -> tuple[Array, Array]:
         return self.stress.equations(
             self.pieces, collocation.T, part, self.sources[part]
         )[:2]

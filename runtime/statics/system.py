@@ -60,6 +60,8 @@ def scatter(blocks: Array, dofs: Array, count: int) -> sparse.csr_array:
 
 def gather(vectors: Array, dofs: Array, count: int) -> Array:
     """Sum (members, k, columns) vectors into (count, columns)."""
+    if vectors.shape[2] == 1:
+        return np.bincount(dofs.ravel(), vectors.ravel(), count)[:, None]
     return _summing(dofs, count) @ vectors.reshape(dofs.size, -1)
 
 

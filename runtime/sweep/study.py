@@ -20,7 +20,7 @@ from directrix.runtime.sweep import together
 from directrix.runtime.sweep.variants import Key, Variants, variants
 from directrix.runtime.vocabulary import Array, frozen, internal_name, refuse, unknown
 
-TOGETHER = 10_000  # members in one batch
+TOGETHER = 50_000  # members in one batch
 APART = 50  # variants in one task, at most, when each is solved alone
 
 

@@ -4,6 +4,7 @@ This serves when only constants of sections and materials and the sizes of loads
 so that every variant has the same unknowns.
 """
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -20,7 +21,7 @@ from directrix.runtime.sections import make_section
 from directrix.runtime.statics.analysis import chosen_cases
 from directrix.runtime.statics.members import quantities
 from directrix.runtime.statics.reduced import DOUBTFUL, Reduced
-from directrix.runtime.statics.system import System, gather
+from directrix.runtime.statics.system import System
 from directrix.runtime.sweep.variants import Variants
 from directrix.runtime.vocabulary import DISTRIBUTED, FORCES, HEAT, STANDARD, Array
 
@@ -93,31 +94,62 @@ class Together:
             self.count,
             self.base.dofs.count,
         )
-        K, f = np.zeros(count * size * size), self.factors @ base.loads.forces.T
-        for group in self.groups:
-            variant, back = group.members // len(base.members), group.turn.swapaxes(
-                1, 2
+        basis, springs = reduced.active(), base.supports.springs.toarray()
+        moves = reduced.imposed(self.factors.T).T
+        A = np.tile((basis.T @ springs @ basis).ravel(), (count, 1))
+        nodal = self.factors @ base.loads.forces.T
+        right, members = (nodal - moves @ springs) @ basis, list(self._members())
+        for rows, turn, K, loads in members:
+            own = turn @ basis
+            touched = np.flatnonzero(np.kron(own.any(axis=0), own.any(axis=0)))
+            A[_index(rows, touched)] += (
+                K.reshape(len(K), -1) @ np.kron(own, own)[:, touched]
             )
-            group.dofs, dofs = group.dofs + size * variant[:, None], group.dofs
-            places = group.dofs[:, :, None] * size + dofs[:, None, :]
-            K += np.bincount(
-                places.ravel(), (back @ group.stiffness @ group.turn).ravel(), len(K)
-            )
-            f += gather(back @ group.loads, group.dofs, f.size).reshape(f.shape)
-        K = K.reshape(count, size, size) + base.supports.springs.toarray()
-        basis, u = reduced.active(), reduced.imposed(self.factors.T).T
-        A = basis.T @ K @ basis
-        scale = 1 / np.sqrt(np.einsum("kii->ki", A))
-        inverse = np.linalg.inv(A * scale[:, :, None] * scale[:, None, :])
-        right = (f - np.einsum("kij,kj->ki", K, u)) @ basis * scale
-        u = u + (np.einsum("kij,kj->ki", inverse, right) * scale) @ basis.T
-        reactions = reduced.reactions(u.T, (np.einsum("kij,kj->ki", K, u) - f).T).T
+            if moves.any():
+                loads = loads - np.einsum("kij,kj->ki", K, moves[rows] @ turn.T)
+            right[rows] += loads @ own
+        x, sure = _solve(A.reshape(count, *[basis.shape[1]] * 2), right)
+        u = moves + x @ basis.T
+        unbalanced = u @ springs - nodal
+        for rows, turn, K, loads in members:
+            unbalanced[rows] += (
+                np.einsum("kij,kj->ki", K, u[rows] @ turn.T) - loads
+            ) @ turn
         found = {
             name: values[:, : base.dofs.regular].reshape(count, -1, base.dofs.width)
-            for name, values in (("displacements", u), ("reactions", reactions))
+            for name, values in (
+                ("displacements", u),
+                ("reactions", reduced.reactions(u.T, unbalanced.T).T),
+            )
         }
-        sure = np.abs(np.einsum("kii->ki", inverse)).sum(axis=1) < 1 / DOUBTFUL
-        return found | self._extremes(u, wanted), sure & np.isfinite(u).all(axis=1)
+        for group in self.groups if wanted else ():
+            group.dofs = (
+                group.dofs + size * (group.members // len(base.members))[:, None]
+            )
+        return found | self._extremes(u, wanted), sure
+
+    def _members(self) -> Iterator[tuple[Array | slice, Array, Array, Array]]:
+        """For a member: the variants, its local values from all the unknowns, and in
+        each variant its stiffness and its loads."""
+        system, members = self.reduced.system, len(self.base.members)
+        for group in self.groups:
+            variant, member = np.divmod(group.members, members)
+            present = np.flatnonzero(np.bincount(member))
+            whole = len(member) == len(present) * self.count
+            for place, k in enumerate(present):
+                which, row = system.places[k]
+                plain = system.groups[which]
+                turn = plain.turn[row] @ (
+                    plain.dofs[row, :, None] == np.arange(self.base.dofs.count)
+                )
+                mine = (
+                    slice(place, None, len(present))
+                    if whole
+                    else np.flatnonzero(member == k)
+                )
+                yield slice(None) if whole else variant[mine], turn, group.stiffness[
+                    mine
+                ], group.loads[mine, :, 0]
 
     def _extremes(self, u: Array, wanted: tuple[str, ...]) -> dict[str, Array]:
         found = {
@@ -214,6 +246,22 @@ class _Varied(Properties):
         ):
             table[:, k] = self._sections[int(k)].value(self.theory, name, np.zeros(1))
         return table[members // size, kinds]
+
+
+def _index(rows: Array | slice, columns: Array) -> tuple[Any, Array]:
+    return (rows if isinstance(rows, slice) else rows[:, None]), columns
+
+
+def _solve(A: Array, right: Array) -> tuple[Array, Array]:
+    """The solutions, and whether each matrix is far from singular: a second, random
+    load of the matrix's own scale must not give a huge answer."""
+    root = np.sqrt(np.einsum("kii->ki", A))
+    probe = root * np.random.default_rng(0).standard_normal(right.shape[1])
+    x = np.linalg.solve(A, np.stack([right, probe], axis=2))
+    growth = np.abs(x[:, :, 1] * root) @ np.ones(right.shape[1])
+    return x[:, :, 0], (growth < 0.01 / DOUBTFUL) & np.isfinite(
+        x[:, :, 0] @ np.ones(right.shape[1])
+    )
 
 
 def _with_unit_loads(
