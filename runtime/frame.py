@@ -250,11 +250,12 @@ def _faults(kind: Member, theory: Theory, tables: Tables) -> list[str]:
     ]
     if kind.material is not None and kind.material not in tables.materials:
         faults.append(unknown("material", kind.material, tables.materials))
+    standard = STANDARD if theory.space else PLANE  # one that it lacks is released anyway
     for key in ("release_start", "release_end", "bed"):
         faults += [
             f"{key}: {unknown('field', name, theory.fields)}"
             for name in getattr(kind, key)
-            if name not in theory.fields
+            if name not in theory.fields and (key == "bed" or name not in standard)
         ]
     if not theory.space and (kind.twist or kind.helix):
         faults.append("twist and helix need a space model")

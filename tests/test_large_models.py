@@ -88,7 +88,10 @@ def test_the_building_frame_matches_opensees():
 def test_compiled_assembly_with_bars_arcs_and_twin_members(space):
     data = random_frame(2, space, ["bernoulli", "timoshenko"])
     data["members"]["twin"] = data["members"]["M1"] | {"nodes": ["N2", "N1"]}
-    data["members"]["bar"] = data["members"]["M0"] | {"nodes": ["N5", "N0"], "theory": "truss"}
+    data["members"]["bar"] = data["members"]["M0"] | {
+        "nodes": ["N5", "N0"],
+        "theory": "truss",
+    }
     data["members"]["arc"] = data["members"]["M2"] | {"through": [9, 1, 4][: 2 + space]}
     m = dx.Model.from_dict(data)
     plain, compiled = (m.assemble(backend=b).stiffness for b in ("numpy", "numba"))
@@ -120,5 +123,10 @@ def test_compiled_kernels_are_cached_when_the_installation_is_read_only(tmp_path
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     environment |= dict.fromkeys(("XDG_CACHE_HOME", "HOME"), str(tmp_path / "home"))
     script = "import numpy, truss_plane_numba as t; t.stiffness(1., 1., numpy.empty((4, 4))); print(len(t.stiffness.stats.cache_hits))"
-    hits = [subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment) for _ in range(2)]
+    hits = [
+        subprocess.check_output(
+            [sys.executable, "-c", script], cwd=tmp_path, env=environment
+        )
+        for _ in range(2)
+    ]
     assert list(map(int, hits)) == [0, 1]

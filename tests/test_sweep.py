@@ -20,7 +20,11 @@ def critical(model):
 
 def test_sections_materials_loads_and_geometry():
     scale = np.linspace(1, 2, 7)
-    values = {"sections.s.Iz": 1e-4 * scale, "materials.m.E": 2e8 * scale, "loads.0.fy": scale}
+    values = {
+        "sections.s.Iz": 1e-4 * scale,
+        "materials.m.E": 2e8 * scale,
+        "loads.0.fy": scale,
+    }
     r = cantilever().sweep(values, extremes="Mz")
     assert r.displacements[:, 1, 1] == close(64 / (3 * EI * scale))
     assert r.extremes("Mz").max[:, 0] == close(4 * scale)
@@ -31,7 +35,10 @@ def test_sections_materials_loads_and_geometry():
 
 @pytest.mark.parametrize("size", [2, 3])
 def test_the_batch_agrees_with_one_variant_at_a_time(size, monkeypatch):
-    nodes = {name: point[:size] for name, point in zip("ABCD", [(0, 0, 0), (0, 3, 1), (4, 3, 0), (4, 0, 1)])}
+    nodes = {
+        name: point[:size]
+        for name, point in zip("ABCD", [(0, 0, 0), (0, 3, 1), (4, 3, 0), (4, 0, 1)])
+    }
     members = {
         "AB": {"theory": "timoshenko", "release_end": "rz", "axis": [0.1, 0]},
         "BC": {"through": (2, 4, 0)[:size], "section": "t"},
@@ -47,8 +54,17 @@ def test_the_batch_agrees_with_one_variant_at_a_time(size, monkeypatch):
     m.load(gravity=10, case="dead")
     m.combination("both", dead=1.35, live=1.5)
     a, b, c = np.random.default_rng(0).uniform(1, 2, (3, 4))
-    values = {"sections.t.Iz": a * 1e-4, "sections.s.A": b / 99, "materials.m.density": c, "materials.m.E": b * 1e8}
-    values |= {"loads.0.temperature": [0, 1, 2, 3], "loads.1.uy": c * 1e-3, "loads.0.qx": a}
+    values = {
+        "sections.t.Iz": a * 1e-4,
+        "sections.s.A": b / 99,
+        "materials.m.density": c,
+        "materials.m.E": b * 1e8,
+    }
+    values |= {
+        "loads.0.temperature": [0, 1, 2, 3],
+        "loads.1.uy": c * 1e-3,
+        "loads.0.qx": a,
+    }
     with monkeypatch.context() as patch:
         patch.setattr(dx.Model, "solve", None)  # so no variant can be solved alone
         batch = m.sweep(values, case="both", extremes=["Mz", "uy"])
@@ -67,7 +83,9 @@ def test_a_failed_variant_is_reported_and_the_rest_are_kept():
         r = m.sweep({"sections.s.Iz": [1e-4, -1.0, np.nan, 1e-30, 2e-4]})
     assert r.ok.tolist() == [True, False, False, False, True]
     assert "Iz is -1" in r.failed[1] and "MechanismError" in r.failed[3]
-    assert r.displacements[:, 1, 2] == pytest.approx([5 / EI, np.nan, np.nan, np.nan, 2.5 / EI], nan_ok=True)
+    assert r.displacements[:, 1, 2] == pytest.approx(
+        [5 / EI, np.nan, np.nan, np.nan, 2.5 / EI], nan_ok=True
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,7 +108,12 @@ def test_any_measure_on_threads_with_a_progress_bar(capsys):
     m = beam(4, "pinned", "uy")
     m.load(node="B", fx=-1)
     with ThreadPoolExecutor(2) as pool:
-        r = m.sweep({"members.AB.element": ["exact", "hermite"]}, measure=critical, executor=pool, progress=True)
+        r = m.sweep(
+            {"members.AB.element": ["exact", "hermite"]},
+            measure=critical,
+            executor=pool,
+            progress=True,
+        )
     assert r.values == close(np.array([np.pi**2, 12]) * EI / 16, 1e-7)
     assert "100%" in capsys.readouterr().err
 
@@ -100,7 +123,17 @@ def test_on_a_local_dask_cluster():
     from distributed import Client, LocalCluster
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
-    with LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **local) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            **local,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
         with pytest.warns(dx.ModelWarning, match="variant 2.*length 0"):
-            r = cantilever().sweep({"nodes.B.0": [1, 2, 0, 4]}, executor=client.get_executor())
+            r = cantilever().sweep(
+                {"nodes.B.0": [1, 2, 0, 4]}, executor=client.get_executor()
+            )
     assert r.displacements[r.ok, 1, 1] == close(np.array([1, 8, 64]) / (3 * EI))

@@ -49,7 +49,7 @@ def _solve(elastic: Reduced, name: str, imperfections: Imperfections) -> Case:
             raise unstable(name) from error
         before, loaded = loaded, Loaded(name, case)
         changes.append(_change(before, loaded))
-        stalled = changes[-1] < 1e-7 and changes[-1] > changes[-2] / 2  # at round-off
+        stalled = min(changes[:-2], default=np.inf) <= changes[-1] < 1e-4  # round-off
         if changes[-1] < SETTLED or stalled:
             break
         if changes[-1] > 1:  # far from the forces that were found stable
