@@ -24,14 +24,14 @@ def mass(found: Derivation) -> sp.Matrix:
 
     A theory that neglects a shear strain neglects the matching rotary inertia, which
     is of the same order: a slope moves each part as its centroid moves. Where the
-    slope shares its work with a free field, as in a third-order beam, both count.
+    slope shares its work with another field, as in a third-order beam, both count.
     """
     motions, held = _motions(found), found.equations.constraints
     n = len(found.kinematics.fields)
     slopes = [i for i in range(n) if not held[:, i].is_zero_matrix]
-    others = [i for i in range(n) if i not in slopes]
     stated = found.theory.rotary_inertia
     for i in () if stated else slopes:
+        others = [j for j in range(n) if j != i]
         about = {part: h[0, i] - _at_centroid(h[0, i]) for part, h in motions.items()}
         shared = {part: about[part] * h[0, others] for part, h in motions.items()}
         overlap = _integral(found, "E", shared).free_symbols

@@ -11,6 +11,7 @@ from directrix.errors import ModelError
 from directrix.runtime.model import document, formats, reading
 from directrix.runtime.model.plastic_analyses import PlasticAnalyses
 from directrix.runtime.model.section_analyses import SectionAnalyses
+from directrix.runtime.model.studies import Studies
 from directrix.runtime.theories import Source
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from directrix.runtime.statics.results import Result
 
 
-class Model(SectionAnalyses, PlasticAnalyses):
+class Model(SectionAnalyses, PlasticAnalyses, Studies):
     """A plane or space frame. `theories` names folders of generated theories."""
 
     @classmethod

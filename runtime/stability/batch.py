@@ -10,7 +10,7 @@ from directrix.runtime.elements.pieces import Pieces
 from directrix.runtime.elements.piecewise import Piecewise, gauss, lobatto, through
 from directrix.runtime.stability.prestress import Prestress
 from directrix.runtime.stability.shapes import member_shapes
-from directrix.runtime.vocabulary import Array
+from directrix.runtime.vocabulary import STANDARD, Array
 
 CHUNK = 4096  # points at once
 

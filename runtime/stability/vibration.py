@@ -131,7 +131,7 @@ class _Vibration(Problem):
         self.total = float(
             frame.masses.mass.sum() + sum(total.sum() for total in totals)
         )
-        if not self.total and not self.nodal.count_nonzero():
+        if not any(map(np.any, matrices)) and not self.nodal.count_nonzero():
             raise ModelError("the model has no mass: every density is zero")
         along = frame.dofs.field[:, None] == np.arange(3)
         along[:, 2] &= frame.space
