@@ -5,9 +5,11 @@ from collections.abc import Iterable
 
 import mpmath
 import sympy as sp
+from sympy.polys.fields import sfield
 
 DIGITS = 60
 ZERO = 1e-40
+MOST_SYMBOLS = 7  # in an expression that is worth cancelling
 
 
 class Singular(Exception):
@@ -15,6 +17,18 @@ class Singular(Exception):
 
     def __init__(self, columns: list[int]) -> None:
         self.columns = columns
+
+
+def lowest_terms(expression: sp.Expr) -> sp.Expr:
+    """Cancelled, with common factors drawn out.
+
+    Full factoring would gain little, and its random search can take minutes.
+    """
+    _, fraction = sfield(expression)
+    above, below = (
+        sp.factor_terms(p.as_expr()) for p in (fraction.numer, fraction.denom)
+    )
+    return above / below
 
 
 class Steps:
@@ -70,7 +84,7 @@ class Steps:
         return named
 
     def tidy(self, expression: sp.Expr) -> sp.Expr:
-        """Zero, or the expression in factors, or a name for it if it is long."""
+        """Zero, or the expression in its lowest terms, or a name for it if it is long."""
         if expression.is_Atom:
             return expression
         if self.vanishes(expression):
@@ -79,8 +93,9 @@ class Steps:
             return self.opaque(expression)
         if expression not in self._factored:
             best = expression
-            if sp.count_ops(expression) <= 3 * self.longest:
-                best = min(sp.factor(expression), expression, key=sp.count_ops)
+            few = len(expression.free_symbols) <= MOST_SYMBOLS
+            if few and sp.count_ops(expression) <= 3 * self.longest:
+                best = min(lowest_terms(expression), expression, key=sp.count_ops)
             long = sp.count_ops(best) > self.longest
             self._factored[expression] = self.name(best) if long else best
         return self._factored[expression]

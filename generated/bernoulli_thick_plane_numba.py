@@ -792,17 +792,16 @@ def system_batch(EA, EIz_thick, kz, out):
 def thermal(EA, EIz_thick, alpha_EA, alpha_EIz, alpha_ESz, kz, out):
     """The source per unit (temperature, gradient_y, gradient_z).
 
-    Fills out (6, 3). 26 operations.
+    Fills out (6, 3). 24 operations.
     """
     out[:] = 0.0
     t0 = 1 / EA
-    t1 = alpha_ESz * kz
-    t2 = EIz_thick * kz**2
-    t3 = t0 / EIz_thick
-    out[0, 0] = t0 * (alpha_EA - t1)
-    out[0, 1] = -t0 * (alpha_EIz * kz - alpha_ESz)
-    out[2, 0] = -t3 * (EA * alpha_ESz - EIz_thick * alpha_EA * kz + alpha_ESz * t2)
-    out[2, 1] = -t3 * (EA * alpha_EIz - EIz_thick * t1 + alpha_EIz * t2)
+    t1 = EIz_thick * kz**2
+    t2 = t0 / EIz_thick
+    out[0, 0] = t0 * (alpha_EA - alpha_ESz * kz)
+    out[0, 1] = t0 * (-alpha_EIz * kz + alpha_ESz)
+    out[2, 0] = t2 * (-EA * alpha_ESz + EIz_thick * alpha_EA * kz - alpha_ESz * t1)
+    out[2, 1] = t2 * (-EA * alpha_EIz + EIz_thick * alpha_ESz * kz - alpha_EIz * t1)
 
 
 @njit(cache=True, nogil=True)

@@ -381,7 +381,7 @@ def _zeros(shape, *values):
 def stiffness(length, EA, ECw, EIy, EIyz, EIz, GIs, GJ):
     """Exact stiffness of the straight member, in the order of ENDS.
 
-    Returns (14, 14). 213 operations.
+    Returns (14, 14). 211 operations.
     """
     [length, EA, ECw, EIy, EIyz, EIz, GIs, GJ] = _floats(
         length, EA, ECw, EIy, EIyz, EIz, GIs, GJ
@@ -475,71 +475,71 @@ def stiffness(length, EA, ECw, EIy, EIyz, EIz, GIs, GJ):
     m23 = m21 * m6 + m22 * m7 + m8
     k0 = np.sqrt(t3)
     h0 = np.tanh(k0 * length / 2) / k0
-    t24 = 1 / w2
-    t25 = h0 * t19
-    t26 = length * t19
-    t27 = t24 / 2
-    m25 = t18 / 2 - t24 * t25 + t26 * t27
+    t24 = -2 * h0 * t19 + length * t19 + t18 * w2
+    t25 = 1 / (2 * w2)
+    m25 = -t24 * t25
     m26 = h0 * w1
     m27 = h0 * w3
     m28 = h0 * w2
-    m29 = t27 * (t18 * w2 - 2 * t25 + t26)
+    m29 = t24 * t25
     m30 = 2 * m28
     m31 = m28 / m30
-    m32 = m25 + m29
-    t28 = 1 / m32
-    m33 = t28
-    m34 = m26 * t28
+    m32 = m25 - m29
+    t26 = 1 / m32
+    m33 = t26
+    m34 = m26 * t26
     m35 = 2 * m27
     m36 = 1 / m35
-    t29 = m26 * m34 + m28 * m31
-    m37 = m36 + t29
-    m38 = -m36 + t29
+    t27 = m28 * m31
+    t28 = m26 * m34
+    m37 = m36 + t27 - t28
+    m38 = m36 - t27 + t28
     m39 = m26 * m33
-    t30 = 1 / length
-    t31 = EA * t30
-    t32 = 12 / t16
-    t33 = EIz * t32
-    t34 = EIyz * t32
-    t35 = 6 / t2
-    t36 = EIyz * t35
-    t37 = EIz * t35
-    t38 = EIy * t32
-    t39 = EIy * t35
-    t40 = 4 * t30
-    t41 = 2 * t30
-    out[..., 0, 0] = out[..., 7, 7] = t31
-    out[..., 0, 7] = out[..., 7, 0] = -t31
-    out[..., 1, 1] = out[..., 8, 8] = t33
-    out[..., 1, 2] = out[..., 2, 1] = out[..., 8, 9] = out[..., 9, 8] = t34
+    t29 = 1 / length
+    t30 = EA * t29
+    t31 = 12 / t16
+    t32 = EIz * t31
+    t33 = EIyz * t31
+    t34 = 6 / t2
+    t35 = EIyz * t34
+    t36 = EIz * t34
+    t37 = EIy * t31
+    t38 = EIy * t34
+    t39 = -m34
+    t40 = 4 * t29
+    t41 = 2 * t29
+    out[..., 0, 0] = out[..., 7, 7] = t30
+    out[..., 0, 7] = out[..., 7, 0] = -t30
+    out[..., 1, 1] = out[..., 8, 8] = t32
+    out[..., 1, 2] = out[..., 2, 1] = out[..., 8, 9] = out[..., 9, 8] = t33
     out[..., 1, 4] = out[..., 1, 11] = out[..., 4, 1] = out[..., 5, 9] = out[
         ..., 9, 5
-    ] = out[..., 9, 12] = out[..., 11, 1] = out[..., 12, 9] = -t36
-    out[..., 1, 5] = out[..., 1, 12] = out[..., 5, 1] = out[..., 12, 1] = t37
-    out[..., 1, 8] = out[..., 8, 1] = -t33
-    out[..., 1, 9] = out[..., 2, 8] = out[..., 8, 2] = out[..., 9, 1] = -t34
-    out[..., 2, 2] = out[..., 9, 9] = t38
-    out[..., 2, 4] = out[..., 2, 11] = out[..., 4, 2] = out[..., 11, 2] = -t39
+    ] = out[..., 9, 12] = out[..., 11, 1] = out[..., 12, 9] = -t35
+    out[..., 1, 5] = out[..., 1, 12] = out[..., 5, 1] = out[..., 12, 1] = t36
+    out[..., 1, 8] = out[..., 8, 1] = -t32
+    out[..., 1, 9] = out[..., 2, 8] = out[..., 8, 2] = out[..., 9, 1] = -t33
+    out[..., 2, 2] = out[..., 9, 9] = t37
+    out[..., 2, 4] = out[..., 2, 11] = out[..., 4, 2] = out[..., 11, 2] = -t38
     out[..., 2, 5] = out[..., 2, 12] = out[..., 4, 8] = out[..., 5, 2] = out[
         ..., 8, 4
-    ] = out[..., 8, 11] = out[..., 11, 8] = out[..., 12, 2] = t36
-    out[..., 2, 9] = out[..., 9, 2] = -t38
-    out[..., 3, 3] = out[..., 10, 10] = np.where(t15, m19, m33)
-    out[..., 3, 6] = out[..., 6, 3] = np.where(t15, m21, m34)
-    out[..., 3, 10] = out[..., 10, 3] = np.where(t15, -m19, -m33)
-    out[..., 3, 13] = out[..., 13, 3] = np.where(t15, -m17, m34)
+    ] = out[..., 8, 11] = out[..., 11, 8] = out[..., 12, 2] = t35
+    out[..., 2, 9] = out[..., 9, 2] = -t37
+    out[..., 3, 3] = out[..., 10, 10] = np.where(t15, m19, -m33)
+    out[..., 3, 6] = out[..., 6, 3] = np.where(t15, m21, t39)
+    out[..., 3, 10] = out[..., 10, 3] = np.where(t15, -m19, m33)
+    out[..., 3, 13] = out[..., 13, 3] = np.where(t15, -m17, t39)
     out[..., 4, 4] = out[..., 11, 11] = EIy * t40
     out[..., 4, 5] = out[..., 5, 4] = out[..., 11, 12] = out[..., 12, 11] = -EIyz * t40
-    out[..., 4, 9] = out[..., 9, 4] = out[..., 9, 11] = out[..., 11, 9] = t39
+    out[..., 4, 9] = out[..., 9, 4] = out[..., 9, 11] = out[..., 11, 9] = t38
     out[..., 4, 11] = out[..., 11, 4] = EIy * t41
     out[..., 4, 12] = out[..., 5, 11] = out[..., 11, 5] = out[..., 12, 4] = -EIyz * t41
     out[..., 5, 5] = out[..., 12, 12] = EIz * t40
-    out[..., 5, 8] = out[..., 8, 5] = out[..., 8, 12] = out[..., 12, 8] = -t37
+    out[..., 5, 8] = out[..., 8, 5] = out[..., 8, 12] = out[..., 12, 8] = -t36
     out[..., 5, 12] = out[..., 12, 5] = EIz * t41
     out[..., 6, 6] = np.where(t15, m23, m37)
-    out[..., 6, 10] = out[..., 10, 6] = np.where(t15, -m21, -m39)
-    out[..., 6, 13] = out[..., 13, 6] = np.where(t15, -m22, m38)
-    out[..., 10, 13] = out[..., 13, 10] = np.where(t15, -m20, -m34)
+    out[..., 6, 10] = out[..., 10, 6] = np.where(t15, -m21, m39)
+    out[..., 6, 13] = out[..., 13, 6] = np.where(t15, -m22, -m38)
+    out[..., 10, 13] = out[..., 13, 10] = np.where(t15, -m20, m34)
     out[..., 13, 13] = np.where(t15, -m18, m37)
     return out
 
@@ -818,7 +818,7 @@ def thermal(
 ):
     """The source per unit (temperature, gradient_y, gradient_z).
 
-    Returns (14, 3). 43 operations.
+    Returns (14, 3). 35 operations.
     """
     [
         EA,
@@ -869,23 +869,21 @@ def thermal(
         alpha_ESz,
     )
     t0 = 1 / EA
-    t1 = EIyz**2
-    t2 = 1 / (EIy * EIz - t1)
-    t3 = 1 / EIy
-    t4 = 1 / (EIz - t1 * t3)
-    t5 = 1 / ECw
+    t1 = 1 / (EIy * EIz - EIyz**2)
+    t2 = EIyz * alpha_EIyz
+    t3 = 1 / ECw
     out[..., 0, 0] = alpha_EA * t0
     out[..., 0, 1] = alpha_ESz * t0
     out[..., 0, 2] = alpha_ESy * t0
-    out[..., 4, 0] = -t2 * (EIyz * alpha_ESz - EIz * alpha_ESy)
-    out[..., 4, 1] = -t2 * (EIyz * alpha_EIz - EIz * alpha_EIyz)
-    out[..., 4, 2] = -t2 * (EIyz * alpha_EIyz - EIz * alpha_EIy)
-    out[..., 5, 0] = t4 * (EIyz * alpha_ESy * t3 - alpha_ESz)
-    out[..., 5, 1] = t4 * (EIyz * alpha_EIyz * t3 - alpha_EIz)
-    out[..., 5, 2] = t4 * (EIyz * alpha_EIy * t3 - alpha_EIyz)
-    out[..., 6, 0] = alpha_ESw * t5
-    out[..., 6, 1] = alpha_EIwy * t5
-    out[..., 6, 2] = alpha_EIwz * t5
+    out[..., 4, 0] = t1 * (-EIyz * alpha_ESz + EIz * alpha_ESy)
+    out[..., 4, 1] = t1 * (-EIyz * alpha_EIz + EIz * alpha_EIyz)
+    out[..., 4, 2] = t1 * (EIz * alpha_EIy - t2)
+    out[..., 5, 0] = t1 * (-EIy * alpha_ESz + EIyz * alpha_ESy)
+    out[..., 5, 1] = t1 * (-EIy * alpha_EIz + t2)
+    out[..., 5, 2] = t1 * (-EIy * alpha_EIyz + EIyz * alpha_EIy)
+    out[..., 6, 0] = alpha_ESw * t3
+    out[..., 6, 1] = alpha_EIwy * t3
+    out[..., 6, 2] = alpha_EIwz * t3
     return out
 
 

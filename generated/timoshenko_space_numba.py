@@ -20,128 +20,123 @@ from numba import njit
 def stiffness(length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
     """Exact stiffness of the straight member, in the order of ENDS.
 
-    Fills out (12, 12). 210 operations.
+    Fills out (12, 12). 203 operations.
     """
     out[:] = 0.0
-    t0 = EIz**2
-    t5 = length**2
-    t10 = GAsz * t5
+    t7 = length**2
+    t8 = GAsy * t7
+    t0 = EIy * EIz
     t1 = EIyz**2
-    t7 = EIy * EIz
-    t11 = 1 / (-t1 + t7)
-    t6 = GAsy * t5
-    t12 = EIy * t6
+    t9 = 3 * t0 - 3 * t1
+    t10 = 1 / (EIy * t8 + t9)
+    t11 = 3 * t10 / 4
+    t2 = 1 / (t0 - t1)
+    t5 = length**3
+    t6 = t2 * t5
+    t12 = t11 * t6
     t13 = 3 * EIz
-    t3 = GAsy * GAsz
-    t4 = length**4 * t3
-    t14 = t10 * t13 + 3 * t12 + t4
-    t9 = 9 * t1
-    t15 = t14 + 9 * t7 - t9
-    t16 = 1 / t15
-    t17 = length * t16
-    t18 = t11 * t17 / 4
-    t2 = 36 * t1
-    t8 = 12 * t7
-    a0 = t18 * (36 * EIy * t0 - EIz * t2 + EIz * t4 + 3 * t0 * t10 + t6 * t8 - t6 * t9)
-    a1 = EIyz * t18 * (t14 - t2 + 36 * t7)
-    t19 = EIy**2
-    a2 = t18 * (
-        -EIy * t2 + EIy * t4 + 36 * EIz * t19 + t10 * t8 - t10 * t9 + 3 * t19 * t6
+    t14 = t13 + t8
+    t15 = t14**2
+    t16 = GAsy * GAsz
+    t17 = 3 * EIy
+    t18 = GAsz * t7
+    t19 = length**4 * t16 + 9 * t0 - 9 * t1 + t13 * t18 + t17 * t8
+    t20 = 1 / t19
+    t21 = GAsz * t20
+    t22 = t21 * t5
+    t3 = length * t2
+    t4 = GAsy * t1
+    a0 = -EIz * t3 + t11 * t15 * t22 + t12 * t4
+    t23 = GAsy * t12
+    t24 = t10 * t22
+    t25 = EIyz * t14
+    a1 = EIy * EIyz * t23 - EIyz * t3 + 9 * t24 * t25 / 4
+    a2 = EIy**2 * t23 - EIy * t3 + 27 * t1 * t24 / 4
+    t26 = 1 / a0
+    t27 = a1 * t26
+    t28 = GAsy * t20
+    t29 = length * t28
+    t30 = 9 * EIyz / 2
+    t31 = t29 * t30
+    a3 = t27 * t31 - 3 * t29 * (t17 + t18) / 2
+    t32 = t26 / t19**2
+    t33 = t32 * t7
+    t34 = 1 / length
+    a4 = 81 * GAsy**2 * t1 * t33 / 4 - 3 * t28 * t34 * (EIz * t18 + t9)
+    a5 = 3 * EIyz * length * t16 * t20 + 27 * GAsz * t25 * t32 * t8 / 4
+    t35 = length * t21
+    t36 = 3 * t14 * t35 / 2
+    a6 = -t27 * t36 + t30 * t35
+    a7 = 9 * GAsz**2 * t15 * t33 / 4 - 1 / (
+        EIz * t6 / 3 - length**5 * t10 * t2 * t4 / 3 + length / GAsz
     )
-    t20 = 1 / (a0 * t15**2)
-    t21 = t20 * t5
-    t22 = GAsy**2 * t21
-    t23 = 1 / length
-    t24 = -3 * t1 + 3 * t7
-    a3 = 3 * GAsy * t16 * t23 * (EIz * t10 + t24) + 81 * t1 * t22 / 4
-    t25 = 3 * EIyz
-    t26 = t13 + t6
-    t27 = t20 * t6
-    a4 = -27 * EIyz * GAsz * t26 * t27 / 4 + t17 * t25 * t3
-    t28 = 9 * GAsz**2 * t21 / 4
-    t29 = t11 / 3
-    a5 = t26**2 * t28 + 1 / (
-        EIz * length**3 * t29
-        - GAsy * length**5 * t1 * t29 / (t12 + t24)
-        + length / GAsz
-    )
-    t30 = 3 * EIy
-    t31 = -a1 * t25
-    t32 = a0 * t10 + a0 * t30 + t31
-    t33 = 1 / (a0 * a2 - a1**2)
-    t34 = 9 * t33 / 4
-    a6 = a3 + t22 * t32**2 * t34
-    t35 = 3 * EIyz * a0 - a1 * t13 - a1 * t6
-    t36 = GAsz * t35
-    a7 = -a4 + t27 * t32 * t34 * t36
-    a8 = a5 + t28 * t33 * t35**2
-    t37 = a1 * t33
-    t38 = -t37
-    t39 = a1 * t10 + a1 * t30 - a2 * t25
-    t40 = 3 * t33 / 2
-    t41 = t16 * t40
-    t42 = t41 * t6
-    a9 = t38 + t39 * t42
-    t43 = a2 * t33
-    t44 = -a2 * t13 - a2 * t6 - t31
-    t45 = t10 * t41
-    a10 = t43 + t44 * t45
-    t46 = a0 * t33
-    a11 = t32 * t42 - t46
-    a12 = t35 * t45 + t37
-    t47 = a7 * length
-    t48 = t17 * t40
-    t49 = t36 * t48
-    t50 = -t47 + t49
-    t51 = -t50
-    a13 = a9 + length * t51
-    t52 = GAsz * t44 * t48
-    t53 = a8 * length + t52
-    a14 = a10 + length * t53
-    t54 = GAsy * t48
-    t55 = t32 * t54
-    t56 = -a6 * length + t55
-    a15 = a11 + length * t56
-    t57 = EA * t23
-    t58 = t39 * t54
-    t59 = t47 + t58
-    t60 = GJ * t23
-    out[0, 0] = out[6, 6] = t57
-    out[0, 6] = out[6, 0] = -t57
-    out[1, 1] = out[7, 7] = a6
-    out[1, 2] = out[2, 1] = out[7, 8] = out[8, 7] = -a7
-    out[1, 4] = out[4, 1] = t59
-    out[1, 5] = out[5, 1] = -t56
-    out[1, 7] = out[7, 1] = -a6
-    out[1, 8] = out[2, 7] = out[7, 2] = out[8, 1] = a7
-    out[1, 10] = out[10, 1] = -t58
-    out[1, 11] = out[11, 1] = t55
-    out[2, 2] = out[8, 8] = a8
-    out[2, 4] = out[4, 2] = -t53
-    out[2, 5] = out[5, 2] = t50
-    out[2, 8] = out[8, 2] = -a8
-    out[2, 10] = out[10, 2] = t52
-    out[2, 11] = out[11, 2] = -t49
-    out[3, 3] = out[9, 9] = t60
-    out[3, 9] = out[9, 3] = -t60
-    out[4, 4] = a14
-    out[4, 5] = out[5, 4] = a13
-    out[4, 7] = out[7, 4] = -t59
-    out[4, 8] = out[8, 4] = t53
-    out[4, 10] = out[10, 4] = -a10
-    out[4, 11] = out[11, 4] = a12
-    out[5, 5] = -a15
-    out[5, 7] = out[7, 5] = t56
-    out[5, 8] = out[8, 5] = t51
-    out[5, 10] = out[10, 5] = -a9
-    out[5, 11] = out[11, 5] = a11
-    out[7, 10] = out[10, 7] = t58
-    out[7, 11] = out[11, 7] = -t55
-    out[8, 10] = out[10, 8] = -t52
-    out[8, 11] = out[11, 8] = t49
-    out[10, 10] = t43
-    out[10, 11] = out[11, 10] = t38
-    out[11, 11] = t46
+    t37 = a1**2
+    t38 = 1 / (-a2 + t26 * t37)
+    t39 = a6 * t38
+    t40 = a3 * t39 + a5
+    t41 = -t40
+    t42 = 1 / (a0 * a2 - t37)
+    t43 = a1 * t42
+    t44 = t26 * t31
+    t45 = a3 * t43 + t44
+    a8 = length * t41 + t45
+    t46 = a6**2 * t38 - a7
+    t47 = -t46
+    t48 = t26 * t36
+    a9 = a6 * t43 + length * t47 - t48
+    t49 = a2 * t42
+    t50 = t27 * t39 + t48
+    a10 = -length * t50 + t49
+    t51 = -length * t41 + t39
+    t52 = -t51
+    t53 = a1 * a3 * t26 * t38 - t44
+    t54 = -length * t53 + t43
+    a12 = length * t52 + t54
+    t55 = EA * t34
+    t56 = a3**2 * t38 - a4
+    t57 = a3 * t38
+    t58 = -t56
+    t59 = -length * t58 + t57
+    t60 = a0 * t42
+    t61 = GJ * t34
+    t62 = t60 * (a3 * length + 1)
+    t63 = -t59
+    out[0, 0] = out[6, 6] = t55
+    out[0, 6] = out[6, 0] = -t55
+    out[1, 1] = out[7, 7] = t56
+    out[1, 2] = out[2, 1] = out[7, 8] = out[8, 7] = t40
+    out[1, 4] = out[4, 1] = a8
+    out[1, 5] = out[5, 1] = t59
+    out[1, 7] = out[7, 1] = t58
+    out[1, 8] = out[2, 7] = out[7, 2] = out[8, 1] = t41
+    out[1, 10] = out[10, 1] = t53
+    out[1, 11] = out[11, 1] = a3 * t60
+    out[2, 2] = out[8, 8] = t46
+    out[2, 4] = out[4, 2] = a9
+    out[2, 5] = out[5, 2] = t51
+    out[2, 8] = out[8, 2] = t47
+    out[2, 10] = out[10, 2] = t50
+    out[2, 11] = out[11, 2] = a6 * t60
+    out[3, 3] = out[9, 9] = t61
+    out[3, 9] = out[9, 3] = -t61
+    out[4, 4] = -a10 - a9 * length
+    out[4, 5] = out[5, 4] = a12
+    out[4, 7] = out[7, 4] = -a8
+    out[4, 8] = out[8, 4] = -a9
+    out[4, 10] = out[10, 4] = a10
+    out[4, 11] = out[11, 4] = -t42 * (a0 * a6 * length + a1)
+    out[5, 5] = -length * t63 - t62
+    out[5, 7] = out[7, 5] = t63
+    out[5, 8] = out[8, 5] = t52
+    out[5, 10] = out[10, 5] = -t54
+    out[5, 11] = out[11, 5] = t62
+    out[7, 10] = out[10, 7] = t45
+    out[7, 11] = out[11, 7] = t57
+    out[8, 10] = out[10, 8] = a1 * a6 * t42 - t48
+    out[8, 11] = out[11, 8] = t39
+    out[10, 10] = -t49
+    out[10, 11] = out[11, 10] = t43
+    out[11, 11] = t38
 
 
 @njit(cache=True, nogil=True)
@@ -202,174 +197,169 @@ def transfer_batch(s, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 def shape_functions(s, length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
     """Exact shape functions: FIELDS at s from the values at ENDS.
 
-    Fills out (6, 12). 440 operations.
+    Fills out (6, 12). 444 operations.
     """
     out[:] = 0.0
-    t0 = EIz**2
+    t4 = length**3
     t5 = length**2
-    t10 = GAsz * t5
-    t1 = EIyz**2
-    t7 = EIy * EIz
-    t11 = 1 / (-t1 + t7)
     t6 = GAsy * t5
-    t12 = EIy * t6
-    t13 = 3 * EIz
-    t3 = GAsy * GAsz
-    t4 = length**4 * t3
-    t14 = t10 * t13 + 3 * t12 + t4
-    t9 = 9 * t1
-    t15 = t14 + 9 * t7 - t9
-    t16 = 1 / t15
-    t17 = length * t16
-    t18 = t17 / 4
-    t19 = t11 * t18
-    t2 = 36 * t1
-    t8 = 12 * t7
-    a0 = t19 * (36 * EIy * t0 - EIz * t2 + EIz * t4 + 3 * t0 * t10 + t6 * t8 - t6 * t9)
-    t20 = EIyz * t11
-    a1 = t18 * t20 * (t14 - t2 + 36 * t7)
-    t21 = EIy**2
-    a2 = t19 * (
-        -EIy * t2 + EIy * t4 + 36 * EIz * t21 + t10 * t8 - t10 * t9 + 3 * t21 * t6
+    t0 = EIy * EIz
+    t1 = EIyz**2
+    t7 = 3 * t0 - 3 * t1
+    t8 = 1 / (EIy * t6 + t7)
+    t9 = t4 * t8
+    t10 = 3 * t9 / 4
+    t2 = 1 / (t0 - t1)
+    t11 = GAsy * t1 * t2
+    t12 = 3 * EIz
+    t13 = t12 + t6
+    t14 = t13**2
+    t15 = GAsy * GAsz
+    t16 = 3 * EIy
+    t17 = GAsz * t5
+    t18 = length**4 * t15 + 9 * t0 - 9 * t1 + t12 * t17 + t16 * t6
+    t19 = 1 / t18
+    t20 = GAsz * t19
+    t3 = length * t2
+    a0 = -EIz * t3 + t10 * t11 + t10 * t14 * t20
+    t21 = EIy * t2
+    t22 = GAsy * t10
+    t23 = t20 * t9
+    t24 = EIyz * t13
+    a1 = EIyz * t21 * t22 - EIyz * t3 + 9 * t23 * t24 / 4
+    a2 = EIy**2 * t2 * t22 - EIy * t3 + 27 * t1 * t23 / 4
+    t25 = 1 / a0
+    t26 = a1 * t25
+    t27 = GAsy * t19
+    t28 = length * t27
+    t29 = 9 * EIyz / 2
+    t30 = t28 * t29
+    a3 = t26 * t30 - 3 * t28 * (t16 + t17) / 2
+    t31 = t25 / t18**2
+    t32 = t31 * t5
+    t33 = 1 / length
+    a4 = 81 * GAsy**2 * t1 * t32 / 4 - 3 * t27 * t33 * (EIz * t17 + t7)
+    a5 = 3 * EIyz * length * t15 * t19 + 27 * GAsz * t24 * t31 * t6 / 4
+    t34 = length * t20
+    t35 = 3 * t13 * t34 / 2
+    a6 = -t26 * t35 + t29 * t34
+    t36 = 1 / GAsz
+    t37 = EIz * t2
+    a7 = 9 * GAsz**2 * t14 * t32 / 4 - 1 / (
+        -(length**5) * t11 * t8 / 3 + length * t36 + t37 * t4 / 3
     )
-    t22 = 1 / (a0 * t15**2)
-    t23 = t22 * t5
-    t24 = GAsy**2 * t23
-    t25 = 1 / length
-    t26 = -3 * t1 + 3 * t7
-    a3 = 3 * GAsy * t16 * t25 * (EIz * t10 + t26) + 81 * t1 * t24 / 4
-    t27 = 3 * EIyz
-    t28 = t13 + t6
-    t29 = t22 * t6
-    a4 = -27 * EIyz * GAsz * t28 * t29 / 4 + t17 * t27 * t3
-    t30 = 9 * GAsz**2 * t23 / 4
-    t31 = 1 / GAsz
-    t32 = EIz * t11
-    a5 = t28**2 * t30 + 1 / (
-        -GAsy * length**5 * t1 * t11 / (3 * (t12 + t26))
-        + length**3 * t32 / 3
-        + length * t31
-    )
-    t33 = 3 * EIy
-    t34 = -a1 * t27
-    t35 = a0 * t10 + a0 * t33 + t34
-    t36 = 1 / (a0 * a2 - a1**2)
-    t37 = 9 * t36 / 4
-    a6 = a3 + t24 * t35**2 * t37
-    t38 = 3 * EIyz * a0 - a1 * t13 - a1 * t6
-    t39 = GAsz * t38
-    a7 = -a4 + t29 * t35 * t37 * t39
-    a8 = a5 + t30 * t36 * t38**2
-    t40 = a1 * t36
-    t41 = a1 * t10 + a1 * t33 - a2 * t27
-    t42 = 3 * t36 / 2
-    t43 = t16 * t42
-    t44 = t43 * t6
-    a9 = -t40 + t41 * t44
-    t45 = -a2 * t13 - a2 * t6 - t34
-    t46 = t10 * t43
-    a10 = a2 * t36 + t45 * t46
-    a11 = -a0 * t36 + t35 * t44
-    a12 = t38 * t46 + t40
-    t47 = t17 * t42
-    t48 = t39 * t47
-    t49 = -a7 * length + t48
-    a13 = a9 - length * t49
-    t50 = GAsz * t45 * t47
-    t51 = a8 * length + t50
-    a14 = a10 + length * t51
-    t52 = GAsy * t47
-    t53 = t35 * t52
-    t54 = -a6 * length + t53
-    a15 = a11 + length * t54
-    c0 = EA * t25
-    t55 = t41 * t52
-    c1 = a7 * length + t55
-    c2 = t54
-    c3 = t55
-    c4 = t53
-    c5 = t51
-    c6 = t49
-    c7 = t50
+    t38 = a1**2
+    t39 = 1 / (a0 * a2 - t38)
+    t40 = a1 * t39
+    t41 = 1 / (-a2 + t25 * t38)
+    t42 = a6 * t41
+    t43 = a3 * t42 + a5
+    t44 = -t43
+    t45 = t25 * t30
+    a8 = a3 * t40 + length * t44 + t45
+    t46 = a6**2 * t41 - a7
+    t47 = t25 * t35
+    a9 = a6 * t40 - length * t46 - t47
+    t48 = t26 * t42 + t47
+    a10 = a2 * t39 - length * t48
+    t49 = -length * t44 + t42
+    t50 = -a1 * a3 * t25 * t41 + t45
+    t51 = length * t50 + t40
+    a12 = -length * t49 + t51
+    c0 = EA * t33
+    t52 = a3**2 * t41 - a4
+    c1 = t52
+    c2 = t43
+    t53 = a3 * t41 + length * t52
+    c3 = t53
+    c4 = t50
+    t54 = a0 * t39
+    c5 = a3 * t54
+    c6 = t46
+    c7 = t49
     c8 = t48
-    c9 = GJ * t25
+    c9 = a6 * t54
+    c10 = GJ * t33
+    c11 = a10 + a9 * length
+    c12 = t39 * (a0 * a6 * length + a1)
+    t55 = t54 * (a3 * length + 1)
+    c13 = -length * t53 + t55
+    c14 = t51
+    c15 = t55
     t56 = c0 * s / EA
-    t57 = EIy * t11
-    t58 = s**2
-    t59 = t58 / 2
-    t60 = t57 * t59
-    t61 = c2 * t60
-    t62 = s**3
-    t63 = t62 / 6
-    t64 = t20 * t63
-    t65 = a7 * t64
-    t66 = t20 * t59
-    t67 = c1 * t66
-    t68 = -t57 * t63 + s / GAsy
-    t69 = -a6 * t68 + t61 + t65 - t67
-    t70 = -EIyz * c5 * t11 * t58 / 2
-    t71 = -a7 * t68 + a8 * t64 + c6 * t60 + t70
-    t72 = a13 * t66
-    t73 = c2 * t66
-    t74 = s * t31 - t32 * t63
-    t75 = -EIz * c1 * t11 * t58 / 2 + a6 * t64 - a7 * t74 + t73
-    t76 = c6 * t66
-    t77 = t32 * t59
-    t78 = c5 * t77
-    t79 = -a8 * t74 + t65 + t76 - t78
-    t80 = c9 * s / GJ
-    t81 = c2 * s
-    t82 = s * t32
-    t83 = a6 * t66 + a7 * t77 - c1 * t82 + t20 * t81
-    t84 = s * t20
-    t85 = a7 * t66
-    t86 = -EIz * c5 * s * t11 + a8 * t77 + c6 * t84 + t85
-    t87 = a13 * t84
-    t88 = a6 * t60 - c1 * t84 + t57 * t81 + t85
-    t89 = s * t57
-    t90 = -EIyz * c5 * s * t11 + a7 * t60 + a8 * t66 + c6 * t89
+    t57 = s**2
+    t58 = t57 / 2
+    t59 = t21 * t58
+    t60 = c3 * t59
+    t61 = EIyz * t2
+    t62 = t58 * t61
+    t63 = a8 * t62
+    t64 = s**3
+    t65 = t64 / 6
+    t66 = t61 * t65
+    t67 = c2 * t66
+    t68 = -t21 * t65 + s / GAsy
+    t69 = c1 * t68 + t60 + t63 + t67
+    t70 = a9 * t62
+    t71 = c2 * t68 + c6 * t66 + c7 * t59 + t70
+    t72 = a12 * t62
+    t73 = s * t36 - t37 * t65
+    t74 = -EIyz * c3 * t2 * t57 / 2 - EIz * a8 * t2 * t57 / 2 + c1 * t66 + c2 * t73
+    t75 = c7 * t62
+    t76 = t37 * t58
+    t77 = a9 * t76
+    t78 = c6 * t73
+    t79 = -t75
+    t80 = -t77
+    t81 = c10 * s / GJ
+    t82 = c3 * s
+    t83 = s * t37
+    t84 = -EIyz * c1 * t2 * t57 / 2 + a8 * t83 + c2 * t76 + t61 * t82
+    t85 = s * t61
+    t86 = c2 * t62
+    t87 = a9 * t83 + c6 * t76 + c7 * t85 - t86
+    t88 = -a12 * t85 + 1
+    t89 = -EIy * c1 * t2 * t57 / 2 + a8 * t85 + t21 * t82 + t86
+    t90 = s * t21
+    t91 = -EIy * c2 * t2 * t57 / 2 + a9 * t85 + c6 * t62 + c7 * t90
     out[0, 0] = 1 - t56
     out[0, 6] = t56
-    out[1, 1] = t69 + 1
+    out[1, 1] = 1 - t69
     out[1, 2] = -t71
-    out[1, 4] = EIyz * c5 * t11 * t62 / 6 - a13 * t60 - a14 * t66 - c1 * t68
-    out[1, 5] = a15 * t60 + c2 * t68 - c6 * t64 + s - t72
-    out[1, 7] = -t69
+    out[1, 4] = EIyz * c11 * t2 * t57 / 2 - a12 * t59 - a8 * t68 - a9 * t66
+    out[1, 5] = EIy * c13 * t2 * t57 / 2 - c3 * t68 - c7 * t66 + s - t72
+    out[1, 7] = t69
     out[1, 8] = t71
-    out[1, 10] = a10 * t66 + a9 * t60 + c3 * t68 - c7 * t64
-    out[1, 11] = EIyz * c8 * t11 * t62 / 6 - a11 * t60 - a12 * t66 - c4 * t68
-    out[2, 1] = -t75
-    out[2, 2] = t79 + 1
-    out[2, 4] = a14 * t77 - c1 * t64 + c5 * t74 - s + t72
-    out[2, 5] = (
-        EIyz * c2 * t11 * t62 / 6 + EIz * a13 * t11 * t58 / 2 - a15 * t66 - c6 * t74
+    out[1, 10] = -a10 * t62 + c14 * t59 + c4 * t68 - c8 * t66
+    out[1, 11] = EIyz * c12 * t2 * t57 / 2 - c15 * t59 - c5 * t68 - c9 * t66
+    out[2, 1] = -t74
+    out[2, 2] = -t67 + t75 + t77 - t78 + 1
+    out[2, 4] = -a8 * t66 - a9 * t73 - c11 * t76 - s + t72
+    out[2, 5] = EIz * a12 * t2 * t57 / 2 - c13 * t62 - c3 * t66 - c7 * t73
+    out[2, 7] = t74
+    out[2, 8] = t67 + t78 + t79 + t80
+    out[2, 10] = (
+        EIyz * c4 * t2 * t64 / 6 + EIz * a10 * t2 * t57 / 2 - c14 * t62 - c8 * t73
     )
-    out[2, 7] = t75
-    out[2, 8] = -t79
-    out[2, 10] = EIyz * c3 * t11 * t62 / 6 - a10 * t77 - a9 * t66 - c7 * t74
-    out[2, 11] = a11 * t66 + a12 * t77 - c4 * t64 + c8 * t74
-    out[3, 3] = 1 - t80
-    out[3, 9] = t80
-    out[4, 1] = t83
-    out[4, 2] = -t86
-    out[4, 4] = -a14 * t82 + t67 + t78 - t87 + 1
-    out[4, 5] = EIyz * a15 * s * t11 - a13 * t82 - c6 * t77 - t73
-    out[4, 7] = -t83
-    out[4, 8] = t86
-    out[4, 10] = a10 * t82 + a9 * t84 - c3 * t66 - c7 * t77
-    out[4, 11] = (
-        EIyz * c4 * t11 * t58 / 2 + EIz * c8 * t11 * t58 / 2 - a11 * t84 - a12 * t82
-    )
-    out[5, 1] = t88
-    out[5, 2] = -t90
-    out[5, 4] = EIy * c1 * t11 * t58 / 2 - a13 * t89 - a14 * t84 - t70
-    out[5, 5] = EIy * a15 * s * t11 - t61 - t76 - t87 + 1
-    out[5, 7] = -t88
-    out[5, 8] = t90
-    out[5, 10] = a10 * t84 + a9 * t89 - c3 * t60 - c7 * t66
-    out[5, 11] = (
-        EIy * c4 * t11 * t58 / 2 + EIyz * c8 * t11 * t58 / 2 - a11 * t89 - a12 * t84
-    )
+    out[2, 11] = EIyz * c15 * t2 * t57 / 2 - c12 * t76 - c5 * t66 - c9 * t73
+    out[3, 3] = 1 - t81
+    out[3, 9] = t81
+    out[4, 1] = -t84
+    out[4, 2] = -t87
+    out[4, 4] = c11 * t83 + t63 + t80 + t88
+    out[4, 5] = -a12 * t83 + c13 * t85 + c3 * t62 - c7 * t76
+    out[4, 7] = t84
+    out[4, 8] = t87
+    out[4, 10] = EIyz * c14 * s * t2 - a10 * t83 - c4 * t62 - c8 * t76
+    out[4, 11] = EIyz * c5 * t2 * t57 / 2 + EIz * c12 * s * t2 - c15 * t85 - c9 * t76
+    out[5, 1] = -t89
+    out[5, 2] = -t91
+    out[5, 4] = EIy * a8 * t2 * t57 / 2 + EIyz * c11 * s * t2 - a12 * t90 - t70
+    out[5, 5] = c13 * t90 + t60 + t79 + t88
+    out[5, 7] = t89
+    out[5, 8] = t91
+    out[5, 10] = EIy * c14 * s * t2 - a10 * t85 - c4 * t59 - c8 * t62
+    out[5, 11] = EIy * c5 * t2 * t57 / 2 + EIyz * c12 * s * t2 - c15 * t90 - c9 * t62
 
 
 @njit(cache=True, nogil=True)
@@ -394,131 +384,129 @@ def shape_functions_batch(s, length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 def point_load(at, length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, force, out):
     """Equivalent forces on ENDS of a force on FIELDS at a distance from the start.
 
-    Fills out (12,). 303 operations.
+    Fills out (12,). 293 operations.
     """
     out[:] = 0.0
-    t0 = EIz**2
+    t4 = length**3
     t5 = length**2
-    t10 = GAsz * t5
-    t1 = EIyz**2
-    t7 = EIy * EIz
-    t11 = 1 / (-t1 + t7)
     t6 = GAsy * t5
-    t12 = EIy * t6
-    t13 = 3 * EIz
-    t3 = GAsy * GAsz
-    t4 = length**4 * t3
-    t14 = t10 * t13 + 3 * t12 + t4
-    t9 = 9 * t1
-    t15 = t14 + 9 * t7 - t9
-    t16 = 1 / t15
-    t17 = length * t16
-    t18 = t17 / 4
-    t19 = t11 * t18
-    t2 = 36 * t1
-    t8 = 12 * t7
-    a0 = t19 * (36 * EIy * t0 - EIz * t2 + EIz * t4 + 3 * t0 * t10 + t6 * t8 - t6 * t9)
-    t20 = EIyz * t11
-    a1 = t18 * t20 * (t14 - t2 + 36 * t7)
-    t21 = EIy**2
-    a2 = t19 * (
-        -EIy * t2 + EIy * t4 + 36 * EIz * t21 + t10 * t8 - t10 * t9 + 3 * t21 * t6
+    t0 = EIy * EIz
+    t1 = EIyz**2
+    t7 = 3 * t0 - 3 * t1
+    t8 = 1 / (EIy * t6 + t7)
+    t9 = t4 * t8
+    t10 = 3 * t9 / 4
+    t2 = 1 / (t0 - t1)
+    t11 = GAsy * t1 * t2
+    t12 = 3 * EIz
+    t13 = t12 + t6
+    t14 = t13**2
+    t15 = GAsy * GAsz
+    t16 = 3 * EIy
+    t17 = GAsz * t5
+    t18 = length**4 * t15 + 9 * t0 - 9 * t1 + t12 * t17 + t16 * t6
+    t19 = 1 / t18
+    t20 = GAsz * t19
+    t3 = length * t2
+    a0 = -EIz * t3 + t10 * t11 + t10 * t14 * t20
+    t21 = EIy * t2
+    t22 = GAsy * t10
+    t23 = t20 * t9
+    t24 = EIyz * t13
+    a1 = EIyz * t21 * t22 - EIyz * t3 + 9 * t23 * t24 / 4
+    a2 = EIy**2 * t2 * t22 - EIy * t3 + 27 * t1 * t23 / 4
+    t25 = 1 / a0
+    t26 = a1 * t25
+    t27 = GAsy * t19
+    t28 = length * t27
+    t29 = 9 * EIyz / 2
+    t30 = t28 * t29
+    a3 = t26 * t30 - 3 * t28 * (t16 + t17) / 2
+    t31 = t25 / t18**2
+    t32 = t31 * t5
+    t33 = 1 / length
+    a4 = 81 * GAsy**2 * t1 * t32 / 4 - 3 * t27 * t33 * (EIz * t17 + t7)
+    a5 = 3 * EIyz * length * t15 * t19 + 27 * GAsz * t24 * t31 * t6 / 4
+    t34 = length * t20
+    t35 = 3 * t13 * t34 / 2
+    a6 = -t26 * t35 + t29 * t34
+    t36 = 1 / GAsz
+    t37 = EIz * t2
+    a7 = 9 * GAsz**2 * t14 * t32 / 4 - 1 / (
+        -(length**5) * t11 * t8 / 3 + length * t36 + t37 * t4 / 3
     )
-    t22 = 1 / (a0 * t15**2)
-    t23 = t22 * t5
-    t24 = GAsy**2 * t23
-    t25 = 1 / length
-    t26 = -3 * t1 + 3 * t7
-    a3 = 3 * GAsy * t16 * t25 * (EIz * t10 + t26) + 81 * t1 * t24 / 4
-    t27 = 3 * EIyz
-    t28 = t13 + t6
-    t29 = t22 * t6
-    a4 = -27 * EIyz * GAsz * t28 * t29 / 4 + t17 * t27 * t3
-    t30 = 9 * GAsz**2 * t23 / 4
-    t31 = 1 / GAsz
-    t32 = EIz * t11
-    a5 = t28**2 * t30 + 1 / (
-        -GAsy * length**5 * t1 * t11 / (3 * (t12 + t26))
-        + length**3 * t32 / 3
-        + length * t31
-    )
-    t33 = 3 * EIy
-    t34 = -a1 * t27
-    t35 = a0 * t10 + a0 * t33 + t34
-    t36 = 1 / (a0 * a2 - a1**2)
-    t37 = 9 * t36 / 4
-    a6 = a3 + t24 * t35**2 * t37
-    t38 = 3 * EIyz * a0 - a1 * t13 - a1 * t6
-    t39 = GAsz * t38
-    a7 = -a4 + t29 * t35 * t37 * t39
-    a8 = a5 + t30 * t36 * t38**2
-    t40 = a1 * t36
-    t41 = a1 * t10 + a1 * t33 - a2 * t27
-    t42 = 3 * t36 / 2
-    t43 = t16 * t42
-    t44 = t43 * t6
-    a9 = -t40 + t41 * t44
-    t45 = -a2 * t13 - a2 * t6 - t34
-    t46 = t10 * t43
-    a10 = a2 * t36 + t45 * t46
-    a11 = -a0 * t36 + t35 * t44
-    a12 = t38 * t46 + t40
-    t47 = t17 * t42
-    t48 = t39 * t47
-    t49 = -a7 * length + t48
-    a13 = a9 - length * t49
-    t50 = GAsz * t45 * t47
-    t51 = a8 * length + t50
-    a14 = a10 + length * t51
-    t52 = GAsy * t47
-    t53 = t35 * t52
-    t54 = -a6 * length + t53
-    a15 = a11 + length * t54
-    c0 = EA * t25
-    t55 = t41 * t52
-    c1 = a7 * length + t55
-    c2 = t54
-    c3 = t55
-    c4 = t53
-    c5 = t51
-    c6 = t49
-    c7 = t50
+    t38 = a1**2
+    t39 = 1 / (a0 * a2 - t38)
+    t40 = a1 * t39
+    t41 = 1 / (-a2 + t25 * t38)
+    t42 = a6 * t41
+    t43 = a3 * t42 + a5
+    t44 = -t43
+    t45 = t25 * t30
+    a8 = a3 * t40 + length * t44 + t45
+    t46 = a6**2 * t41 - a7
+    t47 = t25 * t35
+    a9 = a6 * t40 - length * t46 - t47
+    t48 = t26 * t42 + t47
+    a10 = a2 * t39 - length * t48
+    t49 = -length * t44 + t42
+    t50 = -a1 * a3 * t25 * t41 + t45
+    t51 = length * t50 + t40
+    a12 = -length * t49 + t51
+    c0 = EA * t33
+    t52 = a3**2 * t41 - a4
+    c1 = t52
+    c2 = t43
+    t53 = a3 * t41 + length * t52
+    c3 = t53
+    c4 = t50
+    t54 = a0 * t39
+    c5 = a3 * t54
+    c6 = t46
+    c7 = t49
     c8 = t48
-    c9 = GJ * t25
+    c9 = a6 * t54
+    c10 = GJ * t33
+    c11 = a10 + a9 * length
+    c12 = t39 * (a0 * a6 * length + a1)
+    t55 = t54 * (a3 * length + 1)
+    c13 = -length * t53 + t55
+    c14 = t51
+    c15 = t55
     p0 = at * force[0] / EA
     p1 = at * force[1] + force[5]
-    t56 = EIy * t11
-    t57 = at**2 / 2
-    t58 = force[5] * t57
-    t59 = force[4] * t57
+    t56 = at**2 / 2
+    t57 = force[5] * t56
+    t58 = EIyz * t2
+    t59 = force[4] * t56
     t60 = at**3 / 6
-    t61 = t20 * t60
-    p2 = -force[1] * (-t56 * t60 + at / GAsy) - force[2] * t61 + t20 * t59 + t56 * t58
-    p3 = force[1] * t61 + force[2] * (at * t31 - t32 * t60) + t20 * t58 + t32 * t59
+    t61 = t58 * t60
+    p2 = -force[1] * (-t21 * t60 + at / GAsy) - force[2] * t61 + t21 * t57 + t58 * t59
+    p3 = force[1] * t61 + force[2] * (at * t36 - t37 * t60) + t37 * t59 + t57 * t58
     t62 = at * force[5]
     t63 = at * force[4]
-    t64 = force[1] * t57
-    t65 = force[2] * t57
-    p4 = t20 * t62 + t20 * t64 + t32 * t63 - t32 * t65
-    p5 = t20 * t63 - t20 * t65 + t56 * t62 + t56 * t64
+    t64 = force[1] * t56
+    t65 = force[2] * t56
+    p4 = t37 * t63 - t37 * t65 + t58 * t62 + t58 * t64
+    p5 = t21 * t62 + t21 * t64 + t58 * t63 - t58 * t65
     p6 = at * force[2] - force[4]
     p7 = at * force[3] / GJ
     t66 = c0 * p0
-    t67 = a6 * p2 + a7 * p3 - c1 * p4 + c2 * p5
-    t68 = a7 * p2 + a8 * p3 - c5 * p4 + c6 * p5
-    t69 = c9 * p7
+    t67 = a8 * p4 - c1 * p2 + c2 * p3 + c3 * p5
+    t68 = a9 * p4 - c2 * p2 + c6 * p3 + c7 * p5
+    t69 = c10 * p7
     out[0] = force[0] - t66
-    out[1] = force[1] + t67
+    out[1] = force[1] - t67
     out[2] = force[2] - t68
     out[3] = force[3] - t69
-    out[4] = -a13 * p5 - a14 * p4 + c1 * p2 + c5 * p3 - p6
-    out[5] = -a13 * p4 + a15 * p5 - c2 * p2 - c6 * p3 + p1
+    out[4] = -a12 * p5 + a8 * p2 - a9 * p3 + c11 * p4 - p6
+    out[5] = -a12 * p4 + c13 * p5 + c3 * p2 - c7 * p3 + p1
     out[6] = t66
-    out[7] = -t67
+    out[7] = t67
     out[8] = t68
     out[9] = t69
-    out[10] = a10 * p4 + a9 * p5 - c3 * p2 - c7 * p3
-    out[11] = -a11 * p5 - a12 * p4 + c4 * p2 + c8 * p3
+    out[10] = -a10 * p4 + c14 * p5 - c4 * p2 - c8 * p3
+    out[11] = c12 * p4 - c15 * p5 + c5 * p2 - c9 * p3
 
 
 @njit(cache=True, nogil=True)
@@ -558,113 +546,115 @@ def distributed_load(
 ):
     """Equivalent forces on ENDS of a source that varies linearly from start to end.
 
-    Fills out (12,). 446 operations.
+    Fills out (12,). 437 operations.
     """
     out[:] = 0.0
-    t0 = EIz**2
-    t5 = length**2
-    t10 = GAsz * t5
+    t7 = length**2
+    t8 = GAsy * t7
+    t0 = EIy * EIz
     t1 = EIyz**2
-    t7 = EIy * EIz
-    t11 = 1 / (-t1 + t7)
-    t6 = GAsy * t5
-    t12 = EIy * t6
+    t9 = 3 * t0 - 3 * t1
+    t10 = 1 / (EIy * t8 + t9)
+    t11 = 3 * t10 / 4
+    t2 = 1 / (t0 - t1)
+    t5 = length**3
+    t6 = t2 * t5
+    t12 = t11 * t6
     t13 = 3 * EIz
-    t3 = GAsy * GAsz
-    t4 = length**4 * t3
-    t14 = t10 * t13 + 3 * t12 + t4
-    t9 = 9 * t1
-    t15 = t14 + 9 * t7 - t9
-    t16 = 1 / t15
-    t17 = length * t16
-    t18 = t11 * t17 / 4
-    t2 = 36 * t1
-    t8 = 12 * t7
-    a0 = t18 * (36 * EIy * t0 - EIz * t2 + EIz * t4 + 3 * t0 * t10 + t6 * t8 - t6 * t9)
-    a1 = EIyz * t18 * (t14 - t2 + 36 * t7)
-    t19 = EIy**2
-    a2 = t18 * (
-        -EIy * t2 + EIy * t4 + 36 * EIz * t19 + t10 * t8 - t10 * t9 + 3 * t19 * t6
+    t14 = t13 + t8
+    t15 = t14**2
+    t16 = GAsy * GAsz
+    t17 = 3 * EIy
+    t18 = GAsz * t7
+    t19 = length**4 * t16 + 9 * t0 - 9 * t1 + t13 * t18 + t17 * t8
+    t20 = 1 / t19
+    t21 = GAsz * t20
+    t22 = t21 * t5
+    t3 = length * t2
+    t4 = GAsy * t1
+    a0 = -EIz * t3 + t11 * t15 * t22 + t12 * t4
+    t23 = GAsy * t12
+    t24 = t10 * t22
+    t25 = EIyz * t14
+    a1 = EIy * EIyz * t23 - EIyz * t3 + 9 * t24 * t25 / 4
+    a2 = EIy**2 * t23 - EIy * t3 + 27 * t1 * t24 / 4
+    t26 = 1 / a0
+    t27 = a1 * t26
+    t28 = GAsy * t20
+    t29 = length * t28
+    t30 = 9 * EIyz / 2
+    t31 = t29 * t30
+    a3 = t27 * t31 - 3 * t29 * (t17 + t18) / 2
+    t32 = t26 / t19**2
+    t33 = t32 * t7
+    t34 = 1 / length
+    a4 = 81 * GAsy**2 * t1 * t33 / 4 - 3 * t28 * t34 * (EIz * t18 + t9)
+    a5 = 3 * EIyz * length * t16 * t20 + 27 * GAsz * t25 * t32 * t8 / 4
+    t35 = length * t21
+    t36 = 3 * t14 * t35 / 2
+    a6 = -t27 * t36 + t30 * t35
+    t37 = 1 / GAsz
+    a7 = 9 * GAsz**2 * t15 * t33 / 4 - 1 / (
+        EIz * t6 / 3 - length**5 * t10 * t2 * t4 / 3 + length * t37
     )
-    t20 = 1 / (a0 * t15**2)
-    t21 = t20 * t5
-    t22 = GAsy**2 * t21
-    t23 = 1 / length
-    t24 = -3 * t1 + 3 * t7
-    a3 = 3 * GAsy * t16 * t23 * (EIz * t10 + t24) + 81 * t1 * t22 / 4
-    t25 = 3 * EIyz
-    t26 = t13 + t6
-    t27 = t20 * t6
-    a4 = -27 * EIyz * GAsz * t26 * t27 / 4 + t17 * t25 * t3
-    t28 = 9 * GAsz**2 * t21 / 4
-    t29 = 1 / GAsz
-    t30 = t11 / 3
-    a5 = t26**2 * t28 + 1 / (
-        EIz * length**3 * t30 - GAsy * length**5 * t1 * t30 / (t12 + t24) + length * t29
-    )
-    t31 = 3 * EIy
-    t32 = -a1 * t25
-    t33 = a0 * t10 + a0 * t31 + t32
-    t34 = 1 / (a0 * a2 - a1**2)
-    t35 = 9 * t34 / 4
-    a6 = a3 + t22 * t33**2 * t35
-    t36 = 3 * EIyz * a0 - a1 * t13 - a1 * t6
-    t37 = GAsz * t36
-    a7 = -a4 + t27 * t33 * t35 * t37
-    a8 = a5 + t28 * t34 * t36**2
-    t38 = a1 * t34
-    t39 = a1 * t10 + a1 * t31 - a2 * t25
-    t40 = 3 * t34 / 2
-    t41 = t16 * t40
-    t42 = t41 * t6
-    a9 = -t38 + t39 * t42
-    t43 = -a2 * t13 - a2 * t6 - t32
-    t44 = t10 * t41
-    a10 = a2 * t34 + t43 * t44
-    a11 = -a0 * t34 + t33 * t42
-    a12 = t36 * t44 + t38
-    t45 = t17 * t40
-    t46 = t37 * t45
-    t47 = -a7 * length + t46
-    a13 = a9 - length * t47
-    t48 = GAsz * t43 * t45
-    t49 = a8 * length + t48
-    a14 = a10 + length * t49
-    t50 = GAsy * t45
-    t51 = t33 * t50
-    t52 = -a6 * length + t51
-    a15 = a11 + length * t52
-    c0 = EA * t23
-    t53 = t39 * t50
-    c1 = a7 * length + t53
-    c2 = t52
+    t38 = a1**2
+    t39 = 1 / (a0 * a2 - t38)
+    t40 = a1 * t39
+    t41 = 1 / (-a2 + t26 * t38)
+    t42 = a6 * t41
+    t43 = a3 * t42 + a5
+    t44 = -t43
+    t45 = t26 * t31
+    a8 = a3 * t40 + length * t44 + t45
+    t46 = a6**2 * t41 - a7
+    t47 = t26 * t36
+    a9 = a6 * t40 - length * t46 - t47
+    t48 = t27 * t42 + t47
+    a10 = a2 * t39 - length * t48
+    t49 = -length * t44 + t42
+    t50 = -a1 * a3 * t26 * t41 + t45
+    t51 = length * t50 + t40
+    a12 = -length * t49 + t51
+    c0 = EA * t34
+    t52 = a3**2 * t41 - a4
+    c1 = t52
+    c2 = t43
+    t53 = a3 * t41 + length * t52
     c3 = t53
-    c4 = t51
-    c5 = t49
-    c6 = t47
-    c7 = t48
-    c8 = t46
-    c9 = GJ * t23
+    c4 = t50
+    t54 = a0 * t39
+    c5 = a3 * t54
+    c6 = t46
+    c7 = t49
+    c8 = t48
+    c9 = a6 * t54
+    c10 = GJ * t34
+    c11 = a10 + a9 * length
+    c12 = t39 * (a0 * a6 * length + a1)
+    t55 = t54 * (a3 * length + 1)
+    c13 = -length * t53 + t55
+    c14 = t51
+    c15 = t55
     d0 = end - start
     q0 = d0 / 2
-    t54 = 3 * start
-    t55 = d0 / 6
-    q1 = t55 * (d0 + t54)
-    t56 = d0**3
-    t57 = 10 * start**3
-    t58 = start**2
-    t59 = d0 * t58
-    t60 = d0**2
-    t61 = start * t60
-    t62 = d0 / 20
-    q2 = t62 * (t56 + t57 + 10 * t59 + 5 * t61)
-    t63 = d0 * start
-    t64 = 6 * t58
-    t65 = d0 / 12
-    q3 = t65 * (t60 + 4 * t63 + t64)
-    q4 = t55 * (2 * d0 + t54)
-    q5 = t62 * (4 * t56 + t57 + 20 * t59 + 15 * t61)
-    q6 = t65 * (3 * t60 + 8 * t63 + t64)
+    t56 = 3 * start
+    t57 = d0 / 6
+    q1 = t57 * (d0 + t56)
+    t58 = d0**3
+    t59 = 10 * start**3
+    t60 = start**2
+    t61 = d0 * t60
+    t62 = d0**2
+    t63 = start * t62
+    t64 = d0 / 20
+    q2 = t64 * (t58 + t59 + 10 * t61 + 5 * t63)
+    t65 = d0 * start
+    t66 = 6 * t60
+    t67 = d0 / 12
+    q3 = t67 * (t62 + 4 * t65 + t66)
+    q4 = t57 * (2 * d0 + t56)
+    q5 = t64 * (4 * t58 + t59 + 20 * t61 + 15 * t63)
+    q6 = t67 * (3 * t62 + 8 * t65 + t66)
     p8 = q0 * source_end[6] + q0 * source_start[6]
     p9 = q0 * source_end[7] + q0 * source_start[7]
     p10 = q0 * source_end[8] + q0 * source_start[8]
@@ -681,92 +671,89 @@ def distributed_load(
         + q1 * source_start[7]
         + q4 * source_end[7]
     )
-    t66 = 1 / EA
+    t68 = 1 / EA
     p14 = (
         q0 * source_end[0]
         + q0 * source_start[0]
-        - q1 * source_start[6] * t66
-        - q4 * source_end[6] * t66
+        - q1 * source_start[6] * t68
+        - q4 * source_end[6] * t68
     )
-    t67 = 1 / GAsy
-    t68 = EIy * source_start[11] + EIyz * source_start[10]
-    t69 = 1 / (-2 * t1 + 2 * t7)
-    t70 = q3 * t69
-    t71 = EIy * source_end[11] + EIyz * source_end[10]
-    t72 = q6 * t69
-    t73 = EIy * source_start[7] - EIyz * source_start[8]
-    t74 = 1 / (-6 * t1 + 6 * t7)
-    t75 = q2 * t74
-    t76 = EIy * source_end[7] - EIyz * source_end[8]
-    t77 = q5 * t74
+    t69 = 1 / GAsy
+    t70 = EIy * source_start[11] + EIyz * source_start[10]
+    t71 = 1 / (2 * t0 - 2 * t1)
+    t72 = q3 * t71
+    t73 = EIy * source_end[11] + EIyz * source_end[10]
+    t74 = q6 * t71
+    t75 = EIy * source_start[7] - EIyz * source_start[8]
+    t76 = 1 / (6 * t0 - 6 * t1)
+    t77 = q2 * t76
+    t78 = EIy * source_end[7] - EIyz * source_end[8]
+    t79 = q5 * t76
     p15 = (
         q0 * source_end[1]
         + q0 * source_start[1]
-        + q1 * t67 * (-GAsy * source_start[5] - source_start[7])
-        + q4 * t67 * (-GAsy * source_end[5] - source_end[7])
-        + t68 * t70
-        + t71 * t72
-        + t73 * t75
-        + t76 * t77
+        + q1 * t69 * (-GAsy * source_start[5] - source_start[7])
+        + q4 * t69 * (-GAsy * source_end[5] - source_end[7])
+        + t70 * t72
+        + t73 * t74
+        + t75 * t77
+        + t78 * t79
     )
-    t78 = -EIyz * source_start[7] + EIz * source_start[8]
-    t79 = -EIyz * source_end[7] + EIz * source_end[8]
-    t80 = -EIyz * source_start[11] - EIz * source_start[10]
-    t81 = -EIyz * source_end[11] - EIz * source_end[10]
+    t80 = -EIyz * source_start[7] + EIz * source_start[8]
+    t81 = -EIyz * source_end[7] + EIz * source_end[8]
+    t82 = -EIyz * source_start[11] - EIz * source_start[10]
+    t83 = -EIyz * source_end[11] - EIz * source_end[10]
     p16 = (
         q0 * source_end[2]
         + q0 * source_start[2]
-        + q1 * t29 * (GAsz * source_start[4] - source_start[8])
-        + q4 * t29 * (GAsz * source_end[4] - source_end[8])
-        + t70 * t80
-        + t72 * t81
-        + t75 * t78
-        + t77 * t79
+        + q1 * t37 * (GAsz * source_start[4] - source_start[8])
+        + q4 * t37 * (GAsz * source_end[4] - source_end[8])
+        + t72 * t82
+        + t74 * t83
+        + t77 * t80
+        + t79 * t81
     )
-    t82 = 1 / GJ
+    t84 = 1 / GJ
     p17 = (
         q0 * source_end[3]
         + q0 * source_start[3]
-        - q1 * source_start[9] * t82
-        - q4 * source_end[9] * t82
+        - q1 * source_start[9] * t84
+        - q4 * source_end[9] * t84
     )
-    t83 = q1 * t11
-    t84 = q4 * t11
+    t85 = q1 * t2
+    t86 = q4 * t2
     p18 = (
         q0 * source_end[4]
         + q0 * source_start[4]
-        + t70 * t78
-        + t72 * t79
-        + t80 * t83
-        + t81 * t84
+        + t72 * t80
+        + t74 * t81
+        + t82 * t85
+        + t83 * t86
     )
     p19 = (
         q0 * source_end[5]
         + q0 * source_start[5]
-        - t68 * t83
-        - t70 * t73
-        - t71 * t84
-        - t72 * t76
+        - t70 * t85
+        - t72 * t75
+        - t73 * t86
+        - t74 * t78
     )
-    t85 = c0 * p14
-    t86 = a6 * p15 - a7 * p16 + c1 * p18 - c2 * p19
-    t87 = a8 * p16
-    t88 = c6 * p19
-    t89 = a7 * p15
-    t90 = c5 * p18
-    t91 = c9 * p17
-    out[0] = -p8 - t85
-    out[1] = -p9 - t86
-    out[2] = -p10 - t87 - t88 + t89 + t90
-    out[3] = -p11 - t91
-    out[4] = -a13 * p19 - a14 * p18 - c1 * p15 + c5 * p16 - p12
-    out[5] = -a13 * p18 + a15 * p19 + c2 * p15 - c6 * p16 - p13
-    out[6] = t85
-    out[7] = t86
-    out[8] = t87 + t88 - t89 - t90
-    out[9] = t91
-    out[10] = a10 * p18 + a9 * p19 + c3 * p15 - c7 * p16
-    out[11] = -a11 * p19 - a12 * p18 - c4 * p15 + c8 * p16
+    t87 = c0 * p14
+    t88 = a8 * p18 + c1 * p15 + c2 * p16 + c3 * p19
+    t89 = a9 * p18 + c2 * p15 + c6 * p16 + c7 * p19
+    t90 = c10 * p17
+    out[0] = -p8 - t87
+    out[1] = -p9 - t88
+    out[2] = -p10 - t89
+    out[3] = -p11 - t90
+    out[4] = -a12 * p19 - a8 * p15 - a9 * p16 + c11 * p18 - p12
+    out[5] = -a12 * p18 + c13 * p19 - c3 * p15 - c7 * p16 - p13
+    out[6] = t87
+    out[7] = t88
+    out[8] = t89
+    out[9] = t90
+    out[10] = -a10 * p18 + c14 * p19 + c4 * p15 - c8 * p16
+    out[11] = c12 * p18 - c15 * p19 - c5 * p15 - c9 * p16
 
 
 @njit(cache=True, nogil=True)
@@ -809,139 +796,134 @@ def start_state(length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, ends, particular, ou
     """State at 0 from the values at ENDS and the state that the loads alone give at
     the far end.
 
-    Fills out (12,). 269 operations.
+    Fills out (12,). 265 operations.
     """
     out[:] = 0.0
-    t0 = EIz**2
-    t5 = length**2
-    t10 = GAsz * t5
+    t7 = length**2
+    t8 = GAsy * t7
+    t0 = EIy * EIz
     t1 = EIyz**2
-    t7 = EIy * EIz
-    t11 = 1 / (-t1 + t7)
-    t6 = GAsy * t5
-    t12 = EIy * t6
+    t9 = 3 * t0 - 3 * t1
+    t10 = 1 / (EIy * t8 + t9)
+    t11 = 3 * t10 / 4
+    t2 = 1 / (t0 - t1)
+    t5 = length**3
+    t6 = t2 * t5
+    t12 = t11 * t6
     t13 = 3 * EIz
-    t3 = GAsy * GAsz
-    t4 = length**4 * t3
-    t14 = t10 * t13 + 3 * t12 + t4
-    t9 = 9 * t1
-    t15 = t14 + 9 * t7 - t9
-    t16 = 1 / t15
-    t17 = length * t16
-    t18 = t11 * t17 / 4
-    t2 = 36 * t1
-    t8 = 12 * t7
-    a0 = t18 * (36 * EIy * t0 - EIz * t2 + EIz * t4 + 3 * t0 * t10 + t6 * t8 - t6 * t9)
-    a1 = EIyz * t18 * (t14 - t2 + 36 * t7)
-    t19 = EIy**2
-    a2 = t18 * (
-        -EIy * t2 + EIy * t4 + 36 * EIz * t19 + t10 * t8 - t10 * t9 + 3 * t19 * t6
+    t14 = t13 + t8
+    t15 = t14**2
+    t16 = GAsy * GAsz
+    t17 = 3 * EIy
+    t18 = GAsz * t7
+    t19 = length**4 * t16 + 9 * t0 - 9 * t1 + t13 * t18 + t17 * t8
+    t20 = 1 / t19
+    t21 = GAsz * t20
+    t22 = t21 * t5
+    t3 = length * t2
+    t4 = GAsy * t1
+    a0 = -EIz * t3 + t11 * t15 * t22 + t12 * t4
+    t23 = GAsy * t12
+    t24 = t10 * t22
+    t25 = EIyz * t14
+    a1 = EIy * EIyz * t23 - EIyz * t3 + 9 * t24 * t25 / 4
+    a2 = EIy**2 * t23 - EIy * t3 + 27 * t1 * t24 / 4
+    t26 = 1 / a0
+    t27 = a1 * t26
+    t28 = GAsy * t20
+    t29 = length * t28
+    t30 = 9 * EIyz / 2
+    t31 = t29 * t30
+    a3 = t27 * t31 - 3 * t29 * (t17 + t18) / 2
+    t32 = t26 / t19**2
+    t33 = t32 * t7
+    t34 = 1 / length
+    a4 = 81 * GAsy**2 * t1 * t33 / 4 - 3 * t28 * t34 * (EIz * t18 + t9)
+    a5 = 3 * EIyz * length * t16 * t20 + 27 * GAsz * t25 * t32 * t8 / 4
+    t35 = length * t21
+    t36 = 3 * t14 * t35 / 2
+    a6 = -t27 * t36 + t30 * t35
+    a7 = 9 * GAsz**2 * t15 * t33 / 4 - 1 / (
+        EIz * t6 / 3 - length**5 * t10 * t2 * t4 / 3 + length / GAsz
     )
-    t20 = 1 / (a0 * t15**2)
-    t21 = t20 * t5
-    t22 = GAsy**2 * t21
-    t23 = 1 / length
-    t24 = -3 * t1 + 3 * t7
-    a3 = 3 * GAsy * t16 * t23 * (EIz * t10 + t24) + 81 * t1 * t22 / 4
-    t25 = 3 * EIyz
-    t26 = t13 + t6
-    t27 = t20 * t6
-    a4 = -27 * EIyz * GAsz * t26 * t27 / 4 + t17 * t25 * t3
-    t28 = 9 * GAsz**2 * t21 / 4
-    t29 = t11 / 3
-    a5 = t26**2 * t28 + 1 / (
-        EIz * length**3 * t29
-        - GAsy * length**5 * t1 * t29 / (t12 + t24)
-        + length / GAsz
-    )
-    t30 = 3 * EIy
-    t31 = -a1 * t25
-    t32 = a0 * t10 + a0 * t30 + t31
-    t33 = 1 / (a0 * a2 - a1**2)
-    t34 = 9 * t33 / 4
-    a6 = a3 + t22 * t32**2 * t34
-    t35 = 3 * EIyz * a0 - a1 * t13 - a1 * t6
-    t36 = GAsz * t35
-    a7 = -a4 + t27 * t32 * t34 * t36
-    a8 = a5 + t28 * t33 * t35**2
-    t37 = a1 * t33
-    t38 = a1 * t10 + a1 * t30 - a2 * t25
-    t39 = 3 * t33 / 2
-    t40 = t16 * t39
-    t41 = t40 * t6
-    a9 = -t37 + t38 * t41
-    t42 = -a2 * t13 - a2 * t6 - t31
-    t43 = t10 * t40
-    a10 = a2 * t33 + t42 * t43
-    a11 = -a0 * t33 + t32 * t41
-    a12 = t35 * t43 + t37
-    t44 = a7 * length
-    t45 = t17 * t39
-    t46 = t36 * t45
-    t47 = -t44 + t46
-    t48 = -t47
-    a13 = a9 + length * t48
-    t49 = GAsz * t42 * t45
-    t50 = a8 * length + t49
-    a14 = a10 + length * t50
-    t51 = GAsy * t45
-    t52 = t32 * t51
-    t53 = -a6 * length + t52
-    a15 = a11 + length * t53
-    t54 = ends[7] - particular[1]
-    t55 = ends[8] - particular[2]
-    t56 = ends[10] - particular[4]
-    t57 = t38 * t51
-    t58 = ends[11] - particular[5]
-    t59 = t44 + t57
+    t37 = a1**2
+    t38 = 1 / (a0 * a2 - t37)
+    t39 = a1 * t38
+    t40 = 1 / (-a2 + t26 * t37)
+    t41 = a6 * t40
+    t42 = a3 * t41 + a5
+    t43 = -t42
+    t44 = t26 * t31
+    a8 = a3 * t39 + length * t43 + t44
+    t45 = a6**2 * t40 - a7
+    t46 = -t45
+    t47 = t26 * t36
+    a9 = a6 * t39 + length * t46 - t47
+    t48 = t27 * t41 + t47
+    a10 = a2 * t38 - length * t48
+    t49 = -length * t43 + t41
+    t50 = -t49
+    t51 = -a1 * a3 * t26 * t40 + t44
+    t52 = length * t51 + t39
+    a12 = length * t50 + t52
+    t53 = ends[11] - particular[5]
+    t54 = t38 * t53
+    t55 = a3**2 * t40 - a4
+    t56 = -t55
+    t57 = ends[8] - particular[2]
+    t58 = ends[7] - particular[1]
+    t59 = a3 * t40 - length * t56
     t60 = -t59
+    t61 = ends[10] - particular[4]
+    t62 = a0 * a6
+    t63 = a0 * (a3 * length + 1)
     out[0] = ends[0]
     out[1] = ends[1]
     out[2] = ends[2]
     out[3] = ends[3]
     out[4] = ends[4]
     out[5] = ends[5]
-    out[6] = -EA * ends[0] * t23 + EA * t23 * (ends[6] - particular[0])
+    out[6] = -EA * ends[0] * t34 + EA * t34 * (ends[6] - particular[0])
     out[7] = (
-        -a6 * ends[1]
-        + a6 * t54
-        + a7 * ends[2]
-        - a7 * t55
-        + ends[4] * t60
-        + ends[5] * t53
-        - t52 * t58
-        + t56 * t57
+        -a0 * a3 * t54
+        - a8 * ends[4]
+        + ends[1] * t56
+        + ends[2] * t43
+        + ends[5] * t60
+        + t42 * t57
+        + t51 * t61
+        + t55 * t58
     )
     out[8] = (
-        a7 * ends[1]
-        - a7 * t54
-        - a8 * ends[2]
-        + a8 * t55
-        + ends[4] * t50
-        + ends[5] * t48
-        + t46 * t58
-        - t49 * t56
+        -a9 * ends[4]
+        + ends[1] * t43
+        + ends[2] * t46
+        + ends[5] * t50
+        + t42 * t58
+        + t45 * t57
+        - t48 * t61
+        - t54 * t62
     )
-    out[9] = -GJ * ends[3] * t23 + GJ * t23 * (ends[9] - particular[3])
+    out[9] = -GJ * ends[3] * t34 + GJ * t34 * (ends[9] - particular[3])
     out[10] = (
-        a10 * t56
-        - a12 * t58
-        - a13 * ends[5]
-        - a14 * ends[4]
-        + ends[1] * t60
-        + ends[2] * t50
-        - t50 * t55
-        + t54 * t59
+        -a10 * t61
+        - a12 * ends[5]
+        - a8 * ends[1]
+        + a8 * t58
+        - a9 * ends[2]
+        + a9 * t57
+        + ends[4] * (a10 + a9 * length)
+        + t38 * t53 * (a1 + length * t62)
     )
     out[11] = (
-        -a11 * t58
-        - a13 * ends[4]
-        + a15 * ends[5]
-        + a9 * t56
-        + ends[1] * t53
-        + ends[2] * t48
-        + t47 * t55
-        - t53 * t54
+        -a12 * ends[4]
+        + ends[1] * t60
+        + ends[2] * t50
+        + ends[5] * (length * t60 + t38 * t63)
+        + t49 * t57
+        + t52 * t61
+        - t54 * t63
+        + t58 * t59
     )
 
 
@@ -2137,23 +2119,21 @@ def thermal(
 ):
     """The source per unit (temperature, gradient_y, gradient_z).
 
-    Fills out (12, 3). 39 operations.
+    Fills out (12, 3). 31 operations.
     """
     out[:] = 0.0
     t0 = 1 / EA
-    t1 = EIyz**2
-    t2 = 1 / (EIy * EIz - t1)
-    t3 = 1 / EIy
-    t4 = 1 / (EIz - t1 * t3)
+    t1 = 1 / (EIy * EIz - EIyz**2)
+    t2 = EIyz * alpha_EIyz
     out[0, 0] = alpha_EA * t0
     out[0, 1] = alpha_ESz * t0
     out[0, 2] = alpha_ESy * t0
-    out[4, 0] = -t2 * (EIyz * alpha_ESz - EIz * alpha_ESy)
-    out[4, 1] = -t2 * (EIyz * alpha_EIz - EIz * alpha_EIyz)
-    out[4, 2] = -t2 * (EIyz * alpha_EIyz - EIz * alpha_EIy)
-    out[5, 0] = t4 * (EIyz * alpha_ESy * t3 - alpha_ESz)
-    out[5, 1] = t4 * (EIyz * alpha_EIyz * t3 - alpha_EIz)
-    out[5, 2] = t4 * (EIyz * alpha_EIy * t3 - alpha_EIyz)
+    out[4, 0] = t1 * (-EIyz * alpha_ESz + EIz * alpha_ESy)
+    out[4, 1] = t1 * (-EIyz * alpha_EIz + EIz * alpha_EIyz)
+    out[4, 2] = t1 * (EIz * alpha_EIy - t2)
+    out[5, 0] = t1 * (-EIy * alpha_ESz + EIyz * alpha_ESy)
+    out[5, 1] = t1 * (-EIy * alpha_EIz + t2)
+    out[5, 2] = t1 * (-EIy * alpha_EIyz + EIyz * alpha_EIy)
 
 
 @njit(cache=True, nogil=True)

@@ -24,21 +24,22 @@ def stiffness(length, EA, EIz_thick, GAsy, out):
     t0 = 1 / length
     t1 = EA * t0
     t2 = 12 * EIz_thick
-    t3 = GAsy * length**2
-    t4 = 1 / (t2 + t3)
-    t5 = GAsy * t4
-    t6 = t0 * t2 * t5
-    t7 = 6 * EIz_thick
-    t8 = t5 * t7
-    t9 = EIz_thick * t0 * t4
+    t3 = length**2
+    t4 = GAsy * t3
+    t5 = 1 / (t2 + t4)
+    t6 = GAsy * t5
+    t7 = t0 * t2 * t6
+    t8 = 6 * EIz_thick
+    t9 = t6 * t8
+    t10 = EIz_thick * t0 * t5
     out[0, 0] = out[3, 3] = t1
     out[0, 3] = out[3, 0] = -t1
-    out[1, 1] = out[4, 4] = t6
-    out[1, 2] = out[1, 5] = out[2, 1] = out[5, 1] = t8
-    out[1, 4] = out[4, 1] = -t6
-    out[2, 2] = out[5, 5] = 4 * t9 * (3 * EIz_thick + t3)
-    out[2, 4] = out[4, 2] = out[4, 5] = out[5, 4] = -t8
-    out[2, 5] = out[5, 2] = -2 * t9 * (-t3 + t7)
+    out[1, 1] = out[4, 4] = t7
+    out[1, 2] = out[1, 5] = out[2, 1] = out[5, 1] = t9
+    out[1, 4] = out[4, 1] = -t7
+    out[2, 2] = out[5, 5] = 4 * t10 * (3 * EIz_thick + t4)
+    out[2, 4] = out[4, 2] = out[4, 5] = out[5, 4] = -t9
+    out[2, 5] = out[5, 2] = 2 * t10 * (GAsy * t3 - t8)
 
 
 @njit(cache=True, nogil=True)
@@ -84,35 +85,35 @@ def shape_functions(s, length, EA, EIz_thick, GAsy, out):
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz_thick
-    t2 = GAsy * length**2
-    t3 = 1 / (t1 + t2)
-    t4 = GAsy * t3
-    c1 = t0 * t1 * t4
-    t5 = 6 * EIz_thick
-    c2 = t4 * t5
-    t6 = EIz_thick * t0 * t3
-    c3 = 4 * t6 * (3 * EIz_thick + t2)
-    c4 = 2 * t6 * (-t2 + t5)
-    t7 = c0 * s / EA
-    t8 = 1 / EIz_thick
-    t9 = s**2
-    t10 = t8 * t9 / 2
+    t2 = length**2
+    t3 = GAsy * t2
+    t4 = 1 / (t1 + t3)
+    t5 = GAsy * t4
+    c1 = t0 * t1 * t5
+    t6 = 6 * EIz_thick
+    c2 = t5 * t6
+    t7 = EIz_thick * t0 * t4
+    c3 = 4 * t7 * (3 * EIz_thick + t3)
+    c4 = 2 * t7 * (GAsy * t2 - t6)
+    t8 = c0 * s / EA
+    t9 = 1 / EIz_thick
+    t10 = s**2 * t9 / 2
     t11 = c2 * t10
-    t12 = -(s**3) * t8 / 6 + s / GAsy
+    t12 = -(s**3) * t9 / 6 + s / GAsy
     t13 = c1 * t12 + t11
     t14 = c2 * t12
-    t15 = s * t8
+    t15 = s * t9
     t16 = c1 * t10 - c2 * t15
-    out[0, 0] = 1 - t7
-    out[0, 3] = t7
+    out[0, 0] = 1 - t8
+    out[0, 3] = t8
     out[1, 1] = 1 - t13
     out[1, 2] = -c3 * t10 + s - t14
     out[1, 4] = t13
-    out[1, 5] = c4 * t8 * t9 / 2 - t14
+    out[1, 5] = -c4 * t10 - t14
     out[2, 1] = t16
     out[2, 2] = -c3 * t15 + t11 + 1
     out[2, 4] = -t16
-    out[2, 5] = c4 * t15 + t11
+    out[2, 5] = -c4 * t15 + t11
 
 
 @njit(cache=True, nogil=True)
@@ -126,37 +127,38 @@ def shape_functions_batch(s, length, EA, EIz_thick, GAsy, out):
 def point_load(at, length, EA, EIz_thick, GAsy, force, out):
     """Equivalent forces on ENDS of a force on FIELDS at a distance from the start.
 
-    Fills out (6,). 53 operations.
+    Fills out (6,). 55 operations.
     """
     out[:] = 0.0
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz_thick
-    t2 = GAsy * length**2
-    t3 = 1 / (t1 + t2)
-    t4 = GAsy * t3
-    c1 = t0 * t1 * t4
-    t5 = 6 * EIz_thick
-    c2 = t4 * t5
-    t6 = EIz_thick * t0 * t3
-    c3 = 4 * t6 * (3 * EIz_thick + t2)
-    c4 = 2 * t6 * (-t2 + t5)
+    t2 = length**2
+    t3 = GAsy * t2
+    t4 = 1 / (t1 + t3)
+    t5 = GAsy * t4
+    c1 = t0 * t1 * t5
+    t6 = 6 * EIz_thick
+    c2 = t5 * t6
+    t7 = EIz_thick * t0 * t4
+    c3 = 4 * t7 * (3 * EIz_thick + t3)
+    c4 = 2 * t7 * (GAsy * t2 - t6)
     p0 = at * force[0] / EA
     p1 = at * force[1] + force[2]
-    t7 = 1 / EIz_thick
-    t8 = force[2] * t7
-    t9 = at**2 / 2
-    p2 = force[1] * (-(at**3) * t7 / 6 + at / GAsy) - t8 * t9
-    p3 = at * t8 + force[1] * t7 * t9
-    t10 = c0 * p0
-    t11 = c1 * p2 + c2 * p3
-    t12 = c2 * p2
-    out[0] = force[0] - t10
-    out[1] = force[1] - t11
-    out[2] = -c3 * p3 + p1 - t12
-    out[3] = t10
-    out[4] = t11
-    out[5] = c4 * p3 - t12
+    t10 = at**2 / 2
+    t8 = 1 / EIz_thick
+    t9 = force[2] * t8
+    p2 = force[1] * (-(at**3) * t8 / 6 + at / GAsy) - t10 * t9
+    p3 = at * t9 + force[1] * t10 * t8
+    t11 = c0 * p0
+    t12 = c1 * p2 + c2 * p3
+    t13 = c2 * p2
+    out[0] = force[0] - t11
+    out[1] = force[1] - t12
+    out[2] = -c3 * p3 + p1 - t13
+    out[3] = t11
+    out[4] = t12
+    out[5] = -c4 * p3 - t13
 
 
 @njit(cache=True, nogil=True)
@@ -178,35 +180,36 @@ def distributed_load(
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz_thick
-    t2 = GAsy * length**2
-    t3 = 1 / (t1 + t2)
-    t4 = GAsy * t3
-    c1 = t0 * t1 * t4
-    t5 = 6 * EIz_thick
-    c2 = t4 * t5
-    t6 = EIz_thick * t0 * t3
-    c3 = 4 * t6 * (3 * EIz_thick + t2)
-    c4 = 2 * t6 * (-t2 + t5)
+    t2 = length**2
+    t3 = GAsy * t2
+    t4 = 1 / (t1 + t3)
+    t5 = GAsy * t4
+    c1 = t0 * t1 * t5
+    t6 = 6 * EIz_thick
+    c2 = t5 * t6
+    t7 = EIz_thick * t0 * t4
+    c3 = 4 * t7 * (3 * EIz_thick + t3)
+    c4 = 2 * t7 * (GAsy * t2 - t6)
     d0 = end - start
     q0 = d0 / 2
-    t7 = 3 * start
-    t8 = d0 / 6
-    q1 = t8 * (d0 + t7)
-    t10 = 10 * start**3
-    t11 = start**2
-    t12 = d0 * t11
-    t13 = d0**2
-    t14 = start * t13
-    t15 = d0 / 20
-    t9 = d0**3
-    q2 = t15 * (t10 + 10 * t12 + 5 * t14 + t9)
-    t16 = d0 * start
-    t17 = 6 * t11
-    t18 = d0 / 12
-    q3 = t18 * (t13 + 4 * t16 + t17)
-    q4 = t8 * (2 * d0 + t7)
-    q5 = t15 * (t10 + 20 * t12 + 15 * t14 + 4 * t9)
-    q6 = t18 * (3 * t13 + 8 * t16 + t17)
+    t8 = 3 * start
+    t9 = d0 / 6
+    q1 = t9 * (d0 + t8)
+    t10 = d0**3
+    t11 = 10 * start**3
+    t12 = start**2
+    t13 = d0 * t12
+    t14 = d0**2
+    t15 = start * t14
+    t16 = d0 / 20
+    q2 = t16 * (t10 + t11 + 10 * t13 + 5 * t15)
+    t17 = d0 * start
+    t18 = 6 * t12
+    t19 = d0 / 12
+    q3 = t19 * (t14 + 4 * t17 + t18)
+    q4 = t9 * (2 * d0 + t8)
+    q5 = t16 * (4 * t10 + t11 + 20 * t13 + 15 * t15)
+    q6 = t19 * (3 * t14 + 8 * t17 + t18)
     p4 = q0 * source_end[3] + q0 * source_start[3]
     p5 = q0 * source_end[4] + q0 * source_start[4]
     p6 = (
@@ -215,47 +218,47 @@ def distributed_load(
         + q1 * source_start[4]
         + q4 * source_end[4]
     )
-    t19 = 1 / EA
+    t20 = 1 / EA
     p7 = (
         q0 * source_end[0]
         + q0 * source_start[0]
-        - q1 * source_start[3] * t19
-        - q4 * source_end[3] * t19
+        - q1 * source_start[3] * t20
+        - q4 * source_end[3] * t20
     )
-    t20 = 1 / EIz_thick
-    t21 = t20 / 6
-    t22 = source_start[5] * t20
-    t23 = q3 / 2
-    t24 = source_end[5] * t20
-    t25 = q6 / 2
-    t26 = 1 / GAsy
+    t21 = 1 / EIz_thick
+    t22 = t21 / 6
+    t23 = source_start[5] * t21
+    t24 = q3 / 2
+    t25 = source_end[5] * t21
+    t26 = q6 / 2
+    t27 = 1 / GAsy
     p8 = (
         q0 * source_end[1]
         + q0 * source_start[1]
-        + q1 * t26 * (-GAsy * source_start[2] - source_start[4])
-        + q2 * source_start[4] * t21
-        + q4 * t26 * (-GAsy * source_end[2] - source_end[4])
-        + q5 * source_end[4] * t21
-        + t22 * t23
-        + t24 * t25
+        + q1 * t27 * (-GAsy * source_start[2] - source_start[4])
+        + q2 * source_start[4] * t22
+        + q4 * t27 * (-GAsy * source_end[2] - source_end[4])
+        + q5 * source_end[4] * t22
+        + t23 * t24
+        + t25 * t26
     )
     p9 = (
         -q0 * source_end[2]
         - q0 * source_start[2]
-        + q1 * t22
-        + q4 * t24
-        + source_end[4] * t20 * t25
-        + source_start[4] * t20 * t23
+        + q1 * t23
+        + q4 * t25
+        + source_end[4] * t21 * t26
+        + source_start[4] * t21 * t24
     )
-    t27 = c0 * p7
-    t28 = c1 * p8 - c2 * p9
-    t29 = c2 * p8
-    out[0] = -p4 - t27
-    out[1] = -p5 - t28
-    out[2] = c3 * p9 - p6 - t29
-    out[3] = t27
-    out[4] = t28
-    out[5] = -c4 * p9 - t29
+    t28 = c0 * p7
+    t29 = c1 * p8 - c2 * p9
+    t30 = c2 * p8
+    out[0] = -p4 - t28
+    out[1] = -p5 - t29
+    out[2] = c3 * p9 - p6 - t30
+    out[3] = t28
+    out[4] = t29
+    out[5] = c4 * p9 - t30
 
 
 @njit(cache=True, nogil=True)
@@ -282,33 +285,35 @@ def start_state(length, EA, EIz_thick, GAsy, ends, particular, out):
     """State at 0 from the values at ENDS and the state that the loads alone give at
     the far end.
 
-    Fills out (6,). 51 operations.
+    Fills out (6,). 50 operations.
     """
     out[:] = 0.0
     t0 = 1 / length
     t2 = 12 * EIz_thick
-    t3 = GAsy * length**2
-    t4 = 1 / (t2 + t3)
-    t5 = GAsy * t4
+    t3 = length**2
+    t4 = GAsy * t3
+    t5 = 1 / (t2 + t4)
+    t6 = GAsy * t5
     t1 = 6 * EIz_thick
-    t6 = t1 * t5
-    t7 = ends[5] - particular[2]
-    t8 = ends[4] - particular[1]
+    t7 = t1 * t6
+    t8 = ends[5] - particular[2]
+    t9 = ends[4] - particular[1]
+    t10 = EIz_thick * t0 * t5
     out[0] = ends[0]
     out[1] = ends[1]
     out[2] = ends[2]
     out[3] = -EA * ends[0] * t0 + EA * t0 * (ends[3] - particular[0])
     out[4] = (
-        12 * EIz_thick * GAsy * t0 * t4 * t8
-        - ends[1] * t0 * t2 * t5
-        - ends[2] * t6
-        - t6 * t7
+        12 * EIz_thick * GAsy * t0 * t5 * t9
+        - ends[1] * t0 * t2 * t6
+        - ends[2] * t7
+        - t7 * t8
     )
     out[5] = (
-        6 * EIz_thick * GAsy * t4 * t8
-        - 4 * EIz_thick * ends[2] * t0 * t4 * (3 * EIz_thick + t3)
-        + 2 * EIz_thick * t0 * t4 * t7 * (t1 - t3)
-        - ends[1] * t6
+        6 * EIz_thick * GAsy * t5 * t9
+        - ends[1] * t7
+        - 4 * ends[2] * t10 * (3 * EIz_thick + t4)
+        - 2 * t10 * t8 * (GAsy * t3 - t1)
     )
 
 
@@ -843,17 +848,16 @@ def system_batch(EA, EIz_thick, GAsy, kz, out):
 def thermal(EA, EIz_thick, alpha_EA, alpha_EIz, alpha_ESz, kz, out):
     """The source per unit (temperature, gradient_y, gradient_z).
 
-    Fills out (6, 3). 26 operations.
+    Fills out (6, 3). 24 operations.
     """
     out[:] = 0.0
     t0 = 1 / EA
-    t1 = alpha_ESz * kz
-    t2 = EIz_thick * kz**2
-    t3 = t0 / EIz_thick
-    out[0, 0] = t0 * (alpha_EA - t1)
-    out[0, 1] = -t0 * (alpha_EIz * kz - alpha_ESz)
-    out[2, 0] = -t3 * (EA * alpha_ESz - EIz_thick * alpha_EA * kz + alpha_ESz * t2)
-    out[2, 1] = -t3 * (EA * alpha_EIz - EIz_thick * t1 + alpha_EIz * t2)
+    t1 = EIz_thick * kz**2
+    t2 = t0 / EIz_thick
+    out[0, 0] = t0 * (alpha_EA - alpha_ESz * kz)
+    out[0, 1] = t0 * (-alpha_EIz * kz + alpha_ESz)
+    out[2, 0] = t2 * (-EA * alpha_ESz + EIz_thick * alpha_EA * kz - alpha_ESz * t1)
+    out[2, 1] = t2 * (-EA * alpha_EIz + EIz_thick * alpha_ESz * kz - alpha_EIz * t1)
 
 
 @njit(cache=True, nogil=True)

@@ -471,27 +471,25 @@ def thermal(
 ):
     """The source per unit (temperature, gradient_y, gradient_z).
 
-    Fills out (14, 3). 43 operations.
+    Fills out (14, 3). 35 operations.
     """
     out[:] = 0.0
     t0 = 1 / EA
-    t1 = EIyz**2
-    t2 = 1 / (EIy * EIz - t1)
-    t3 = 1 / EIy
-    t4 = 1 / (EIz - t1 * t3)
-    t5 = 1 / ECw
+    t1 = 1 / (EIy * EIz - EIyz**2)
+    t2 = EIyz * alpha_EIyz
+    t3 = 1 / ECw
     out[0, 0] = alpha_EA * t0
     out[0, 1] = alpha_ESz * t0
     out[0, 2] = alpha_ESy * t0
-    out[4, 0] = -t2 * (EIyz * alpha_ESz - EIz * alpha_ESy)
-    out[4, 1] = -t2 * (EIyz * alpha_EIz - EIz * alpha_EIyz)
-    out[4, 2] = -t2 * (EIyz * alpha_EIyz - EIz * alpha_EIy)
-    out[5, 0] = t4 * (EIyz * alpha_ESy * t3 - alpha_ESz)
-    out[5, 1] = t4 * (EIyz * alpha_EIyz * t3 - alpha_EIz)
-    out[5, 2] = t4 * (EIyz * alpha_EIy * t3 - alpha_EIyz)
-    out[6, 0] = alpha_ESw * t5
-    out[6, 1] = alpha_EIwy * t5
-    out[6, 2] = alpha_EIwz * t5
+    out[4, 0] = t1 * (-EIyz * alpha_ESz + EIz * alpha_ESy)
+    out[4, 1] = t1 * (-EIyz * alpha_EIz + EIz * alpha_EIyz)
+    out[4, 2] = t1 * (EIz * alpha_EIy - t2)
+    out[5, 0] = t1 * (-EIy * alpha_ESz + EIyz * alpha_ESy)
+    out[5, 1] = t1 * (-EIy * alpha_EIz + t2)
+    out[5, 2] = t1 * (-EIy * alpha_EIyz + EIyz * alpha_EIy)
+    out[6, 0] = alpha_ESw * t3
+    out[6, 1] = alpha_EIwy * t3
+    out[6, 2] = alpha_EIwz * t3
 
 
 @njit(cache=True, nogil=True)

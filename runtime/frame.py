@@ -250,7 +250,9 @@ def _faults(kind: Member, theory: Theory, tables: Tables) -> list[str]:
     ]
     if kind.material is not None and kind.material not in tables.materials:
         faults.append(unknown("material", kind.material, tables.materials))
-    standard = STANDARD if theory.space else PLANE  # one that it lacks is released anyway
+    standard = (
+        STANDARD if theory.space else PLANE
+    )  # one that it lacks is released anyway
     for key in ("release_start", "release_end", "bed"):
         faults += [
             f"{key}: {unknown('field', name, theory.fields)}"

@@ -8,6 +8,7 @@ import re
 import tomllib
 import warnings
 
+import jsonschema
 import pytest
 import tomli_w
 from helpers import ROOT
@@ -138,7 +139,7 @@ def test_a_saved_model_reloads_equal(name, tmp_path):
 
 @pytest.fixture
 def validator():
-    return pytest.importorskip("jsonschema").Draft202012Validator(SCHEMA)
+    return jsonschema.Draft202012Validator(SCHEMA)
 
 
 def test_examples_cases_and_saved_models_follow_the_schema(validator):

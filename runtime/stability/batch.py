@@ -60,9 +60,8 @@ class Batch:
         basis, properties = self.models, self.properties
         cell, members, s, weight = basis.quadrature(self.rule, slice(None))
         heavy = properties.call("weight", members, s) * weight[:, None, None]
-        density = np.einsum(
-            "in,kni->k", properties.theory.places(("ux",)), heavy[:, :, :1]
-        )
+        moves = properties.theory.places(STANDARD[:3])
+        density = np.einsum("in,kni->ki", moves, heavy).max(axis=1)
         totals = density.reshape(len(basis.members), -1).sum(axis=1)[self.model]
         if lumped:
             cell, members, s, heavy, form = self._lumps(s, density, heavy)
