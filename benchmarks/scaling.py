@@ -72,7 +72,7 @@ if __name__ == "__main__":
         f"{rate / 1e9:.1f} GB/s, {rate / peak:.0%} of the {peak / 1e9:.0f} GB/s of a copy"
     )
     small, large = (
-        measure(continuous_beam, n, repeats=3, warm=(20_000,)) for n in (10**5, 10**6)
+        measure(continuous_beam, n, repeats=3, warm=(100_000,)) for n in (10**5, 10**6)
     )
     assert abs(large.answer / -3e3 - 1) < 1e-12
     print(

@@ -20,7 +20,7 @@ from directrix.runtime.supports import Supports
 from directrix.runtime.theories import Theory
 from directrix.runtime.vocabulary import PLANE, STANDARD, Array, refuse, unknown
 
-COMPILE_FROM = 20_000  # members; below this, starting numba costs more than it saves
+COMPILE_FROM = 100_000  # members; below this, starting numba costs more than it saves
 
 
 class Frame:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -55,7 +56,17 @@ class MemberLoads:
         values = acting.values * factors[acting.case, None, None]
         return replace(acting, case=0 * acting.case, values=values)
 
+    @cached_property
+    def uniform(self) -> bool:
+        return np.array_equal(self.values[:, 0], self.values[:, 1])
+
+    def rows_with(self, columns: slice) -> Array:
+        values = self.values[:, :, columns]
+        return np.flatnonzero(values.any(axis=(1, 2)) if values.any() else ())
+
     def __getitem__(self, rows: Array) -> MemberLoads:
+        if rows.dtype == bool and rows.all():
+            return self
         return MemberLoads(*(getattr(self, f.name)[rows] for f in fields(self)))
 
 
@@ -141,7 +152,7 @@ class Loads:
         if not load.extra:
             raise ModelError("it has no force and no displacement")
         names = [load.node] if isinstance(load.node, str) else load.node or ()
-        nodes = np.array([frame.nodes.find(name) for name in names], dtype=int)
+        nodes = frame.nodes.find_all(names)
         for key, value in load.extra.items():
             field = self._node_keys.get(key, key)
             if field not in frame.dofs.fields:
@@ -199,7 +210,11 @@ class Loads:
             self._weigh_masses(values[0, GRAVITY], self._case[load.case])
         else:
             names = [load.member] if isinstance(load.member, str) else load.member
-            members = [frame.members.find(name) for name in names]
+            members = (
+                frame.members.find_all(names)
+                if len(names) != 1
+                else [frame.members.find(names[0])]
+            )
         start, end = (load.at,) * 2 if load.at is not None else load.span or (0, np.nan)
         flags = (
             load.at is not None,

@@ -55,19 +55,18 @@ class Supports:
             self.spring_axes.T @ (self.spring_axes * self.spring_rates[:, None])
         )
         self.skew = self._skew() if self.turned else None
-        reacting = self.held.copy()
-        reacting[self.spring_axes.indices] = True
-        named = [
-            frame.nodes.index[name] for name in (*tables.supports, *tables.springs)
-        ]
-        self.nodes = np.union1d(dofs.node[reacting], np.array(named, dtype=int))
+        reacting = np.zeros(len(frame.nodes), dtype=bool)
+        reacting[dofs.node[self.held]] = reacting[
+            dofs.node[self.spring_axes.indices]
+        ] = True
+        reacting[frame.nodes.find_all(list(tables.supports))] = True
+        reacting[frame.nodes.find_all(list(tables.springs))] = True
+        self.nodes = np.flatnonzero(reacting)
 
     def _support(self, spec: schema.Support, names: list[str]) -> None:
         """One kind of support, at all of its nodes."""
         frame, dofs = self.frame, self.frame.dofs
-        nodes, place = [
-            frame.nodes.index[name] for name in names
-        ], f"support {names[0]!r}: "
+        nodes, place = frame.nodes.find_all(names), f"support {names[0]!r}: "
         words = {"fixed": dofs.fields, "pinned": frame.standard[: 2 + frame.space]}
         for word in spec.hold:
             if word not in (*words, *dofs.fields):
@@ -76,16 +75,14 @@ class Supports:
                 )
             for field in words.get(word, [word]):
                 if field in frame.standard:
-                    self.held[
-                        np.array(nodes) * dofs.width + dofs.fields.index(field)
-                    ] = True
+                    self.held[nodes * dofs.width + dofs.fields.index(field)] = True
                     continue
-                for node, name in zip(nodes, names):
+                for node, name in zip(nodes.tolist(), names):
                     self.held[
                         dofs.of(node, field, f"support {name!r}: " * (word == field))
                     ] = True
         if spec.angle is not None or spec.axes is not None:
-            self.turned |= dict.fromkeys(nodes, self._axes(spec, place))
+            self.turned |= dict.fromkeys(nodes.tolist(), self._axes(spec, place))
 
     def _spring(self, tables: Tables, name: str) -> None:
         dofs, node = self.frame.dofs, self.frame.nodes.index[name]

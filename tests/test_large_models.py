@@ -32,8 +32,8 @@ def continuous_beam(spans):
 def test_a_large_model_uses_the_compiled_kernels():
     r = continuous_beam(4).solve()
     assert r.reactions()[:, 0].sum() == close(-24)
-    m = continuous_beam(20_000)
-    assert m.assemble().loads["default"].sum() == close(120_000)
+    m = continuous_beam(100_000)
+    assert m.assemble().loads["default"].sum() == close(600_000)
     assert sys.modules[
         "directrix.generated.bernoulli_plane_numba"
     ].stiffness_batch.signatures

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
-from directrix.runtime.elements.pieces import Pieces, spread
+from directrix.runtime.elements.pieces import Pieces, in_chunks, spread
 from directrix.runtime.loads import ACTION, EXTRA, GRAVITY, HEATING, MemberLoads
 from directrix.runtime.properties import Properties
 from directrix.runtime.vocabulary import HEAT, STANDARD, Array, unknown
 
 ROUNDOFF = 1e-10
+CHUNK = 20_000  # points at once, which keeps the temporary arrays small
 
 
 class Loading:
@@ -75,21 +76,27 @@ class Loading:
         first = pieces.locate(rows, loads.start)
         load, k = spread(pieces.locate(rows, loads.end, before=True) - first + 1)
         piece = first[load] + k
-        if len(piece):
-            values = self.source(
-                loads[np.repeat(load, len(t))], pieces.points(t, piece)[1], heat
+        for part in in_chunks(np.arange(len(piece)), CHUNK // len(t)):
+            some, s = (
+                loads[np.repeat(load[part], len(t))],
+                pieces.points(t, piece[part])[1],
             )
-            add_to_cases(
-                out, piece, loads.case[load], values.reshape(len(piece), len(t), -1)
-            )
+            values = self.source(some, s, heat).reshape(len(part), len(t), -1)
+            add_to_cases(out, piece[part], loads.case[load[part]], values)
         return out
+
+    def end_sources(self) -> tuple[Array, Array]:
+        """Of each distributed load on a straight prismatic member, at both its ends."""
+        loads = self.distributed
+        first = self.source(loads, loads.start)
+        return first, first if loads.uniform else self.source(loads, loads.end)
 
     def source(self, loads: MemberLoads, s: Array, heat: bool = True) -> Array:
         """(loads, 2n): the source of each distributed load at its own distance s."""
         out = np.zeros((len(loads), 2 * self.n))
         out[:, self.n :] = -self.forces(loads, s)
-        warm = np.flatnonzero(loads.values[:, :, HEATING].any(axis=(1, 2)) & heat)
-        if len(warm):
+        warm = loads.rows_with(HEATING)
+        if heat and len(warm):
             out[warm] += self._heating(loads[warm], s[warm])
         return out
 
@@ -101,26 +108,26 @@ class Loading:
         values, frames = _interpolated(loads, s), self.frame.axes.frames(
             loads.member, s
         )
-        action = values[:, ACTION].reshape(-1, 2, 3)
+        action = values[:, ACTION].reshape(-1, 2, 3).copy()
         if loads.projected.any():
             tangent = frames[:, 0]
             shadow = np.hypot(tangent[:, [1, 2, 0]], tangent[:, [2, 0, 1]])
             action[loads.projected, 0] *= shadow[loads.projected]
-        action = np.where(
-            loads.local[:, None, None], action, action @ frames.swapaxes(1, 2)
-        )
-        sizes = np.repeat(np.abs(action).max(axis=2), 3, axis=1)
-        names = (*STANDARD, *self.frame.loads.extras)
-        given = np.hstack([action.reshape(-1, 6), values[:, EXTRA:]])
-        on_axis = given.copy()
-        on_axis[loads.placed, :3] = 0
-        for k, name in enumerate(names):
+        for part in np.flatnonzero([action[:, 0].any(), action[:, 1].any()]):
+            turned = np.einsum("kij,kj->ki", frames, action[:, part])
+            np.copyto(action[:, part], turned, where=~loads.local[:, None])
+        given = [*action.reshape(-1, 6).T, *values[:, EXTRA:].T]
+        for k, name in enumerate((*STANDARD, *self.frame.loads.extras)):
             if name in self.theory.fields:
-                out[:, self.theory.fields.index(name)] = on_axis[:, k]
-            else:
-                lost = np.abs(given[:, k]) > (ROUNDOFF * sizes[:, k] if k < 6 else 0)
-                self._refuse(loads, lost, f"has no field {name} to carry it")
-        heavy = np.flatnonzero(loads.values[:, :, GRAVITY].any(axis=(1, 2)))
+                out[:, self.theory.fields.index(name)] = given[k] * (
+                    ~loads.placed if k < 3 else 1
+                )
+            elif given[k].any():
+                noise = ROUNDOFF * np.abs(action[:, k // 3]).max(axis=1) if k < 6 else 0
+                self._refuse(
+                    loads, np.abs(given[k]) > noise, f"has no field {name} to carry it"
+                )
+        heavy = loads.rows_with(GRAVITY)
         if len(heavy):
             gravity = frames[heavy] @ values[heavy, GRAVITY, None]
             out[heavy] += self._weight(loads[heavy], s[heavy], gravity)
@@ -214,9 +221,14 @@ class Loading:
 
 def add_to_cases(out: Array, rows: Array, cases: Array, values: Array) -> None:
     """out[rows, ..., cases] += values, where a row and case may come many times."""
-    np.add.at(np.moveaxis(out, -1, 1), (rows, cases), values)
+    if (np.diff(rows) > 0).all():
+        np.moveaxis(out, -1, 1)[rows, cases] += values
+    else:
+        np.add.at(np.moveaxis(out, -1, 1), (rows, cases), values)
 
 
 def _interpolated(loads: MemberLoads, s: Array) -> Array:
+    if loads.uniform:
+        return loads.values[:, 0]
     t = (s - loads.start) / np.where(loads.concentrated, 1.0, loads.end - loads.start)
     return loads.values[:, 0] + t[:, None] * (loads.values[:, 1] - loads.values[:, 0])

@@ -27,8 +27,8 @@ class Polynomial:
         vectors = np.zeros((*stiffness.shape[:2], loading.cases))
         if len(loads := loading.distributed):
             first, last = (
-                self._own(loads.member, loading.source(loads, s)[:, :, None])[:, :, 0]
-                for s in (loads.start, loads.end)
+                self._own(loads.member, source[:, :, None])[:, :, 0]
+                for source in loading.end_sources()
             )
             forces = call(
                 "distributed_load",

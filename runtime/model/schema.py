@@ -106,8 +106,8 @@ class Member(Spec):
     helix: Helix | None = None
     twist: Number = 0.0
     section_end: Name | None = None
-    taper: dict[str, Positive] = {}
-    bed: dict[str, NotNegative] = {}
+    taper: dict[str, Positive] = Field(default_factory=dict)
+    bed: dict[str, NotNegative] = Field(default_factory=dict)
     axis: Literal["centroid", "shear_centre"] | Pair = "centroid"
     element: (
         Literal["exact", "linear", "quadratic", "cubic", "hermite"]
@@ -214,7 +214,7 @@ class Load(OpenSpec):
     gravity: Number | Vector | None = None
     point: Literal["centroid", "shear_centre"] | Pair | None = None
     part: Name | None = None
-    functions: dict[str, Number] = {}
+    functions: dict[str, Number] = Field(default_factory=dict)
 
 
 Kind = TypeVar("Kind", bound=Spec)

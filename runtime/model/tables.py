@@ -23,21 +23,29 @@ def name_of(what: str, name: Any) -> str:
 
 
 class Register:
-    """Unique names, in the order in which they came."""
+    """Unique names, in the order in which they came.
+
+    While every name is its own position, as after bulk input, no index is needed.
+    """
 
     def __init__(self, what: str) -> None:
         self.what = what
         self.names: list[str] = []
-        self.index: dict[str, int] = {}
-        self.numbered = True  # every name is its own position
+        self.numbered = True
+        self._index: dict[str, int] = {}
 
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def index(self) -> dict[str, int]:
+        if (done := len(self._index)) < len(self):
+            self._index.update(zip(self.names[done:], range(done, len(self))))
+        return self._index
+
     def copy(self) -> "Register":
         twin = Register(self.what)
-        twin.names, twin.index = self.names.copy(), self.index.copy()
-        twin.numbered = self.numbered
+        twin.names, twin.numbered = self.names.copy(), self.numbered
         return twin
 
     def fresh(self, names: Sequence[Any] | None, count: int) -> list[str]:
@@ -50,32 +58,37 @@ class Register:
             listed = [name_of(self.what, name) for name in names]
         if len(listed) != count:
             raise ModelError(f"{len(listed)} names are given for {count} {self.what}s")
-        seen: set[str] = set()
+        index, seen = self.index, set()
         for name in listed:
-            if name in self.index or name in seen:
+            if name in index or name in seen:
                 raise ModelError(f"{self.what} {name!r} is defined twice")
             seen.add(name)
         return listed
 
     def extend(self, names: list[str], by_position: bool = False) -> None:
-        places = range(len(self), len(self) + len(names))
         if self.numbered and not by_position:
-            self.numbered = all(n == str(k) for n, k in zip(names, places))
-        self.index.update(zip(names, places))
+            self.numbered = all(n == str(k) for k, n in enumerate(names, len(self)))
         self.names += names
 
     def find(self, name: Any, place: str = "") -> int:
-        found = self.index.get(name if type(name) is str else name_of(self.what, name))
-        if found is None:
+        key = name if type(name) is str else name_of(self.what, name)
+        if self.numbered and key.isdecimal() and len(key) < 12:
+            if self.names[int(key) : int(key) + 1] == [key]:
+                return int(key)
+        if (found := self.index.get(key)) is None:
             raise ModelError(place + unknown(self.what, name, self.names))
         return found
 
-    def find_all(self, names: Array, place: str = "") -> Array:
-        if self.numbered and names.dtype.kind in "iu":
-            if names.size == 0 or 0 <= names.min() and names.max() < len(self):
-                return names.astype(np.int64)
-        found = [self.find(name, place) for name in names.ravel().tolist()]
-        return np.array(found, dtype=np.int64).reshape(names.shape)
+    def find_all(self, names: Array | Sequence[Any], place: str = "") -> Array:
+        if isinstance(names, np.ndarray):
+            if self.numbered and names.dtype.kind in "iu":
+                if names.size == 0 or 0 <= names.min() and names.max() < len(self):
+                    return names.astype(np.int64)
+            return self.find_all(names.ravel().tolist(), place).reshape(names.shape)
+        first = self.find(names[0], place) if len(names) else 0
+        if self.names[first : first + len(names)] == list(names):
+            return np.arange(first, first + len(names))
+        return np.array([self.find(name, place) for name in names], dtype=np.int64)
 
 
 @dataclass

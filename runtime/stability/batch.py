@@ -1,18 +1,16 @@
 """Members cut into equally many cells, with their mass and geometric matrices."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from directrix.runtime.elements.basis import Basis, integrate
 from directrix.runtime.elements.group import Group
-from directrix.runtime.elements.pieces import Pieces
+from directrix.runtime.elements.pieces import Pieces, in_chunks
 from directrix.runtime.elements.piecewise import Piecewise, gauss, lobatto, through
 from directrix.runtime.stability.prestress import Prestress
 from directrix.runtime.stability.shapes import member_shapes
 from directrix.runtime.vocabulary import STANDARD, Array
 
-CHUNK = 4096  # points at once
+CELLS = 128  # at once, which keeps the temporary arrays small
 
 
 class Batch:
@@ -47,8 +45,21 @@ class Batch:
         self.models = Basis(
             self.properties, self.members[models], self.cells.of(models), degrees
         )
-        shapes = member_shapes(
-            self.models, gauss(top) if reduced else self.rule, self.rule
+        rule = gauss(top) if reduced else self.rule
+        shapes = np.concatenate(
+            [
+                member_shapes(
+                    Basis(
+                        self.properties,
+                        self.members[part],
+                        self.cells.of(part),
+                        degrees,
+                    ),
+                    rule,
+                    self.rule,
+                )
+                for part in in_chunks(models, max(1, CELLS // self.each))
+            ]
         )
         self.shapes = shapes.reshape(-1, *shapes.shape[2:])
         self.ends = group.releases.shapes(rows, group.turn[rows])
@@ -70,14 +81,17 @@ class Batch:
         values = basis.values(cell, s)
         if properties.shifted(members).any():
             values = np.linalg.solve(properties.call("shift", members, s), values)
-        values = values @ self.shapes[cell]
+        if lumped:
+            values = values @ self.shapes[cell]
+        else:
+            values = values.reshape(len(self.shapes), -1, basis.size) @ self.shapes
+            values = values.reshape(len(s), self.n, -1)
         count, axes = len(s) // len(basis.members), properties.frame.axes
         # Alike members differ only by their axes at the start.
         carried = axes.frames(members, s) @ axes.first[members].swapaxes(1, 2)
-        loads = (values.swapaxes(1, 2) @ heavy @ carried).reshape(
-            -1, count, values.shape[2], 3
-        )
-        loads = loads.sum(axis=1)[self.model] @ axes.first[self.members]
+        runs = (len(basis.members), count * self.n, -1)
+        loads = values.reshape(runs).swapaxes(1, 2) @ (heavy @ carried).reshape(runs)
+        loads = loads[self.model] @ axes.first[self.members]
         return (
             self._joined(integrate(values, form, count)[self.model]),
             self._rows(loads),
@@ -113,9 +127,8 @@ class Batch:
         loaded = prestress.loading.pieces().of(self.rows)
         pieces = self.cells.cut(loaded.row, loaded.start)
         (t, weights), width = gauss(len(self.rule[0]) + 1), self.shapes.shape[2]
-        moving = self._moving(pieces, t)
         out = np.zeros((len(self.rows), width, width))
-        for chunk in pieces.chunks(CHUNK // len(t)):
+        for chunk in pieces.chunks(2 * CELLS):
             part = np.arange(len(pieces))[chunk]
             form = prestress.line(pieces, t, part, self.rows)
             used = np.flatnonzero(form.any(axis=0).any(axis=0))
@@ -123,7 +136,7 @@ class Batch:
                 pieces.size[part], weights
             ).reshape(-1, 1, 1)
             if len(used):
-                found = integrate(moving(part, used), form, len(t))
+                found = integrate(self._moving(pieces, t, part, used), form, len(t))
                 row, first = np.unique(pieces.row[part], return_index=True)
                 out[row] += (
                     found if len(row) == len(part) else np.add.reduceat(found, first)
@@ -136,25 +149,28 @@ class Batch:
             np.add.at(out, row, integrate(values, blocks[mine], 1))
         return self._joined(out)
 
-    def _moving(self, pieces: Pieces, t: Array) -> Callable[[Array, Array], Array]:
-        """A function that gives some rows of (u, Du) at the points of some pieces."""
+    def _moving(self, pieces: Pieces, t: Array, part: Array, used: Array) -> Array:
+        """Some rows of (u, Du) at the points of some pieces."""
         if len(pieces) == len(self.cells):
-            cell = np.repeat(np.arange(len(self.models.cells)), len(t))
-            table = self.models.moving(cell, self.models.cells.points(t)[1])
-            table = (
-                table.reshape(len(self.shapes), len(t), 2 * self.n, -1)
-                @ self.shapes[:, None]
+            cells, inverse = np.unique(self._alike(part), return_inverse=True)
+            basis, cell, s = (
+                self.models,
+                np.repeat(cells, len(t)),
+                self.models.cells.points(t, cells)[1],
             )
-            return lambda part, used: table[self._alike(part)][:, :, used].reshape(
-                -1, len(used), table.shape[3]
-            )
-
-        def evaluate(part: Array, used: Array) -> Array:
+        else:
             row, s = pieces.points(t, part)
-            cell = self.cells.locate(row, s)
-            return self.basis.moving(cell, s)[:, used] @ self.shapes[self._alike(cell)]
-
-        return evaluate
+            basis, cell, inverse = (
+                self.basis,
+                self.cells.locate(row, s),
+                np.arange(len(part)),
+            )
+            cells = self._alike(cell[:: len(t)])
+        table = (
+            basis.moving(cell, s)[:, used].reshape(len(cells), -1, basis.size)
+            @ self.shapes[cells]
+        )
+        return table[inverse].reshape(-1, len(used), table.shape[2])
 
     def fields(self, unknowns: Array) -> Piecewise:
         """(cells, columns, n, terms), from (members, size, columns)."""

@@ -30,6 +30,7 @@ class Mesh:
         """`factors` marks the load cases whose loads break the prestress."""
         self.group, element = group, group.element
         self.fixed, self.large = isinstance(element, Ritz), False
+        self.held_back = False  # the last refinement was less than was wanted
         if isinstance(element, Ritz):
             self.cells, self.degrees = element.cells, element.basis.degrees
             self.reduced = element.rule is not element.full
@@ -83,6 +84,7 @@ class Mesh:
             )
             W = perturbed(W, added * (1 - 1e-7))[0]  # just short of any singular limit
         rates = root_rates(W, row, pieces.length, REACH, elastic)
+        self.held_back = bool((self._limited(rates, form is not None) < rates).any())
         wanted = self._graded(np.maximum(rates, self._rates), limit=form is not None)
         if np.all(wanted.last - wanted.first <= self.cells.last - self.cells.first):
             return False

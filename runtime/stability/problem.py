@@ -141,6 +141,7 @@ class Problem(ABC):
         lumped: bool = False,
     ) -> None:
         self.reduced, self.constant = reduced, constant
+        self._resolved = 0.0 if constant is None else -1.0  # the meshes suit up to this
         factors = np.abs(factors) + (
             0 if constant is None else np.abs(constant.case.factors)
         )
@@ -202,8 +203,9 @@ class Problem(ABC):
         return Modes(values, vectors, discrete.space, [k for k, _ in discrete.batches])
 
     def _resolve(self, value: float) -> bool:
-        if not value and self.constant is None:
+        if value <= self._resolved and not any(mesh.held_back for mesh in self.meshes):
             return False
+        self._resolved = value
 
         def refine(k: int) -> bool:
             def form(pieces: Pieces, t: Array, part: Array) -> Array:

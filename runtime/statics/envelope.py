@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from directrix.runtime.output.display import Displayed
 from directrix.runtime.statics.members import all_extremes, quantities
 from directrix.runtime.statics.values import Bound, ExtremeBound, Values
 from directrix.runtime.vocabulary import Array, frozen
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from directrix.runtime.statics.results import Result
 
 
-class Envelope:
+class Envelope(Displayed):
     """Every bound names the case that gives it."""
 
     def __init__(self, result: Result, cases: list[str]) -> None:

@@ -64,7 +64,7 @@ def _definite(matrix: sparse.csr_array) -> Factor | None:
 
 
 def _by_nodes(matrix: sparse.csr_array, nodes: Array) -> sparse.csc_matrix:
-    """The lower triangle, with zeros stored so that the rows of a node look alike.
+    """The matrix with zeros stored in its lower triangle, so that the rows of a node look alike.
 
     The solver then orders the graph of the nodes, which is several times quicker.
     """
@@ -79,13 +79,15 @@ def _by_nodes(matrix: sparse.csr_array, nodes: Array) -> sparse.csc_matrix:
     links = sparse.csr_array(
         (np.ones(matrix.nnz, np.float32), matrix.indices, matrix.indptr), matrix.shape
     )
+    spread = sparse.csr_array(owner.T)
     pattern = (
-        owner @ (owner.T.tocsr() @ (links @ owner) @ owner.T.tocsr()).sorted_indices()
+        owner
+        @ (
+            sparse.triu(spread @ (links @ owner), format="csr") @ spread
+        ).sorted_indices()
     )
     pattern.sort_indices()
-    whole = sparse.triu(pattern, format="csr") * np.complex64(1j) + sparse.triu(
-        matrix, format="csr"
-    )
+    whole = pattern * np.complex64(1j) + matrix.sorted_indices()
     return sparse.csc_matrix(
         (whole.data.real.copy(), whole.indices, whole.indptr), matrix.shape
     )

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from directrix.runtime.elements.group import Group
 from directrix.runtime.statics.system import System, gather
 from directrix.runtime.vocabulary import STANDARD, Array
 
@@ -16,10 +17,16 @@ def loose_directions(system: System) -> sparse.csc_array:
     units and contrasts of stiffness cannot change the verdict.
     """
     frame, dofs = system.frame, system.frame.dofs
-    width, reach = dofs.width, _reach(system)
+    width, held = dofs.width, frame.supports.held[: dofs.regular].reshape(
+        -1, dofs.width
+    )
+    doubtful = np.flatnonzero(~_surely_stiff(system) & ~held.all(axis=1))
+    reach, held = _reach(system, doubtful), held[doubtful]
     for node, axes in frame.supports.turned.items():
-        reach[node] = axes @ reach[node] @ axes.T
-    held = frame.supports.held[: dofs.regular].reshape(-1, width)
+        if (row := np.searchsorted(doubtful, node)) < len(doubtful) and doubtful[
+            row
+        ] == node:
+            reach[row] = axes @ reach[row] @ axes.T
     found = []
     for part in (slice(0, 2 + frame.space), slice(2 + frame.space, width)):
         block, free = reach[:, part, part], ~held[:, part]
@@ -31,7 +38,7 @@ def loose_directions(system: System) -> sparse.csc_array:
         nodes = np.flatnonzero(np.linalg.det(block) < 1e3 * UNREACHED)
         values, vectors = np.linalg.eigh(block[nodes])
         row, mode = np.nonzero(values < UNREACHED)
-        places = nodes[row, None] * width + np.arange(width)[part]
+        places = doubtful[nodes[row], None] * width + np.arange(width)[part]
         found.append(_columns(vectors[row, :, mode], places, dofs.count))
     extra = np.arange(dofs.regular, dofs.count)
     extra = extra[
@@ -41,26 +48,49 @@ def loose_directions(system: System) -> sparse.csc_array:
     return sparse.hstack(found, format="csc")
 
 
-def _reach(system: System) -> Array:
+def _stiff(group: Group) -> Array:
+    """(members, 2, fields): which end values have stiffness."""
+    return np.einsum("kii->ki", group.stiffness).reshape(len(group.members), 2, -1) != 0
+
+
+def _surely_stiff(system: System) -> Array:
+    """The nodes that one member stiffens in every direction."""
+    frame = system.frame
+    found = np.zeros(len(frame.nodes), dtype=bool)
+    for group in system.groups:
+        if group.theory.nodal[: frame.dofs.width] == frame.standard:
+            whole = _stiff(group)[:, :, : frame.dofs.width].all(axis=2)
+            found[frame.ends[group.members][whole]] = True
+    return found
+
+
+def _reach(system: System, nodes: Array) -> Array:
     """(nodes, width, width): Σ d dᵀ over the directions d that have stiffness."""
     frame, width = system.frame, system.frame.dofs.width
-    total = np.zeros((len(frame.nodes), width * width))
+    total, place = np.zeros((len(nodes), width * width)), np.full(len(frame.nodes), -1)
+    if not len(nodes):
+        return total.reshape(-1, width, width)
+    place[nodes] = np.arange(len(nodes))
     for group in system.groups:
-        count, nodal = len(group.members), group.theory.nodal
-        stiff = np.einsum("kii->ki", group.stiffness).reshape(count, 2, -1) != 0
-        turn = group.turn.reshape(count, 2, len(nodal), 2, -1)
+        nodal, places = group.theory.nodal, place[frame.ends[group.members]]
         moves = np.isin(nodal, STANDARD[:3])
-        for end in range(2):
-            rows = turn[:, end, :, end, :width] * stiff[:, end, :, None]
-            rows[:, moves, 2 + frame.space :] /= group.loading.length[:, None, None]
-            blocks = (rows.swapaxes(1, 2) @ rows).reshape(count, 1, -1)
-            total += gather(blocks, frame.ends[group.members, end, None], len(total))
+        for end in np.flatnonzero((places >= 0).any(axis=0)):
+            there = np.flatnonzero(places[:, end] >= 0)
+            turn = group.turn.reshape(len(places), 2, len(nodal), 2, -1)
+            rows = turn[there, end, :, end, :width] * _stiff(group)[there, end, :, None]
+            rows[:, moves, 2 + frame.space :] /= group.loading.length[there, None, None]
+            blocks = (rows.swapaxes(1, 2) @ rows).reshape(len(there), 1, -1)
+            total += gather(blocks, places[there, end, None], len(total))
     springs = sparse.coo_array(
         frame.supports.spring_axes.T @ frame.supports.spring_axes
     )
-    keep = springs.row < frame.dofs.regular
+    keep = (springs.row < frame.dofs.regular) & (
+        place[frame.dofs.node[springs.row]] >= 0
+    )
     row, column = springs.row[keep], springs.col[keep]
-    total[row // width, row % width * width + column % width] += springs.data[keep]
+    total[place[row // width], row % width * width + column % width] += springs.data[
+        keep
+    ]
     return total.reshape(-1, width, width)
 
 
