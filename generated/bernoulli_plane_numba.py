@@ -21,7 +21,7 @@ def stiffness(length, EA, EIz, out):
 
     Fills out (6, 6). 14 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EA * t0
     t2 = 12 * EIz / length**3
@@ -50,7 +50,7 @@ def transfer(s, EA, EIz, out):
 
     Fills out (6, 6). 12 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EIz
     t1 = s**2 * t0 / 2
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
@@ -76,7 +76,7 @@ def shape_functions(s, length, EA, EIz, out):
 
     Fills out (3, 6). 43 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     c1 = 12 * EIz / length**3
@@ -121,7 +121,7 @@ def point_load(at, length, EA, EIz, force, out):
 
     Fills out (6,). 41 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     c1 = 12 * EIz / length**3
@@ -161,7 +161,7 @@ def distributed_load(start, end, length, EA, EIz, source_start, source_end, out)
 
     Fills out (6,). 126 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     c1 = 12 * EIz / length**3
@@ -262,7 +262,7 @@ def start_state(length, EA, EIz, ends, particular, out):
 
     Fills out (6,). 38 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EIz * ends[1]
     t2 = 1 / length**3
@@ -293,7 +293,7 @@ def series(EA, EIz, state, source, slope, out):
 
     Fills out (6, 6). 37 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[3] * t0
     y1 = source[1] + state[2]
@@ -353,7 +353,7 @@ def arc_stiffness(length, EA, EIz, kz, out):
 
     Fills out (6, 6). 298 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / EIz
     t0 = kz**2
@@ -545,7 +545,7 @@ def arc_transfer(s, EA, EIz, kz, out):
 
     Fills out (6, 6). 177 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / EIz
     t0 = kz**2
@@ -670,7 +670,7 @@ def section_law(EA, EIz, out):
 
     Fills out (2, 2). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
     out[1, 1] = EIz
 
@@ -688,7 +688,7 @@ def section_heat(alpha_EA, alpha_EIz, alpha_ESz, out):
 
     Fills out (2, 3). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[1, 0] = -alpha_ESz
@@ -708,7 +708,7 @@ def strain_operator(out):
 
     Fills out (2, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = out[1, 5] = 1
 
 
@@ -725,7 +725,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -742,7 +742,7 @@ def energy(EA, EIz, out):
 
     Fills out (6, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[3, 3] = EA
     out[5, 5] = EIz
 
@@ -760,7 +760,7 @@ def system(EA, EIz, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = 1 / EA
     out[1, 2] = 1
     out[2, 5] = 1 / EIz
@@ -780,7 +780,7 @@ def thermal(EA, EIz, alpha_EA, alpha_EIz, alpha_ESz, out):
 
     Fills out (6, 3). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = 1 / EIz
     out[0, 0] = alpha_EA * t0
@@ -802,7 +802,7 @@ def weight(rhoA, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[2, 0] = -rhoSz
 
@@ -820,7 +820,7 @@ def mass(rhoA, out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
 
 
@@ -837,7 +837,7 @@ def rigid_modes(out):
 
     Fills out (3, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 5] = 1
 
 
@@ -854,7 +854,7 @@ def shift(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 2] = -ya
 
@@ -873,7 +873,7 @@ def resultants(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[2, 0] = -ya
 
@@ -891,7 +891,7 @@ def turning(kz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = -kz
     out[1, 0] = kz
 
@@ -909,7 +909,7 @@ def constraints(out):
 
     Fills out (1, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 2] = -1
     out[0, 4] = 1
 
@@ -927,7 +927,7 @@ def displacement(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -945,7 +945,7 @@ def strain(y, out):
 
     Fills out (3, 2). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
     out[0, 1] = -y
 
@@ -964,7 +964,7 @@ def geometric(ya, force, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 5] = out[5, 2] = force[1] * ya
     out[4, 4] = force[0]
 
@@ -983,7 +983,7 @@ def integrands(y, out):
 
     Fills out (7,). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0] = out[2] = out[5] = 1
     out[1] = out[3] = y**2
     out[4] = out[6] = y

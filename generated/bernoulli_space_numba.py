@@ -23,7 +23,7 @@ def stiffness(length, EA, EIy, EIyz, EIz, GJ, out):
 
     Fills out (12, 12). 31 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EA * t0
     t2 = 12 / length**3
@@ -78,7 +78,7 @@ def transfer(s, EA, EIy, EIyz, EIz, GJ, out):
 
     Fills out (12, 12). 29 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (EIy * EIz - EIyz**2)
     t1 = EIy * t0
     t2 = s**3 / 6
@@ -123,7 +123,7 @@ def shape_functions(s, length, EA, EIy, EIyz, EIz, GJ, out):
 
     Fills out (6, 12). 227 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 / length**3
@@ -246,7 +246,7 @@ def point_load(at, length, EA, EIy, EIyz, EIz, GJ, force, out):
 
     Fills out (12,). 123 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 / length**3
@@ -326,7 +326,7 @@ def distributed_load(
 
     Fills out (12,). 253 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 / length**3
@@ -499,7 +499,7 @@ def start_state(length, EA, EIy, EIyz, EIz, GJ, ends, particular, out):
 
     Fills out (12,). 124 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = 1 / length**3
     t10 = ends[11] - particular[5]
@@ -591,7 +591,7 @@ def series(EA, EIy, EIyz, EIz, GJ, state, source, slope, out):
 
     Fills out (12, 6). 97 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[6] * t0
     y1 = source[1] + state[5]
@@ -707,7 +707,7 @@ def arc_stiffness(length, EA, EIy, EIz, GJ, kz, out):
 
     Fills out (12, 12). 453 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / EIz
     w2 = 1 / GJ
@@ -987,7 +987,7 @@ def arc_transfer(s, EA, EIy, EIz, GJ, kz, out):
 
     Fills out (12, 12). 214 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / EIz
     w2 = 1 / GJ
@@ -1136,7 +1136,7 @@ def arc_y_stiffness(length, EA, EIy, EIz, GJ, ky, out):
 
     Fills out (12, 12). 454 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / EIz
     w2 = 1 / GJ
@@ -1416,7 +1416,7 @@ def arc_y_transfer(s, EA, EIy, EIz, GJ, ky, out):
 
     Fills out (12, 12). 214 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / EIz
     w2 = 1 / GJ
@@ -1565,7 +1565,7 @@ def section_law(EA, EIy, EIyz, EIz, GJ, out):
 
     Fills out (4, 4). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
     out[1, 1] = GJ
     out[2, 2] = EIy
@@ -1586,7 +1586,7 @@ def section_heat(alpha_EA, alpha_EIy, alpha_EIyz, alpha_EIz, alpha_ESy, alpha_ES
 
     Fills out (4, 3). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[0, 2] = out[2, 0] = alpha_ESy
@@ -1620,7 +1620,7 @@ def strain_operator(out):
 
     Fills out (4, 12). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 6] = out[1, 9] = out[2, 10] = out[3, 11] = 1
 
 
@@ -1637,7 +1637,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -1654,7 +1654,7 @@ def energy(EA, EIy, EIyz, EIz, GJ, out):
 
     Fills out (12, 12). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[6, 6] = EA
     out[9, 9] = GJ
     out[10, 10] = EIy
@@ -1675,7 +1675,7 @@ def system(EA, EIy, EIyz, EIz, GJ, out):
 
     Fills out (12, 12). 10 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (EIy * EIz - EIyz**2)
     out[0, 6] = 1 / EA
     out[1, 5] = out[10, 8] = 1
@@ -1711,7 +1711,7 @@ def thermal(
 
     Fills out (12, 3). 31 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = 1 / (EIy * EIz - EIyz**2)
     t2 = EIyz * alpha_EIyz
@@ -1763,7 +1763,7 @@ def weight(rhoA, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (6, 3). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[3, 1] = rhoA * zs - rhoSy
@@ -1785,7 +1785,7 @@ def mass(rhoA, rhoIy, rhoIz, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (6, 6). 16 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[1, 3] = out[3, 1] = rhoA * zs - rhoSy
     out[2, 3] = out[3, 2] = -rhoA * ys + rhoSz
@@ -1805,7 +1805,7 @@ def rigid_modes(out):
 
     Fills out (6, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
 
 
@@ -1822,7 +1822,7 @@ def shift(ya, ys, za, zs, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
     out[0, 4] = za
     out[0, 5] = -ya
@@ -1844,7 +1844,7 @@ def resultants(ya, ys, za, zs, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
     out[3, 1] = -za + zs
     out[3, 2] = ya - ys
@@ -1865,7 +1865,7 @@ def turning(kx, ky, kz, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = out[3, 4] = -kz
     out[0, 2] = out[3, 5] = ky
     out[1, 0] = out[4, 3] = kz
@@ -1887,7 +1887,7 @@ def constraints(out):
 
     Fills out (2, 12). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 5] = -1
     out[0, 7] = out[1, 4] = out[1, 8] = 1
 
@@ -1905,7 +1905,7 @@ def displacement(y, z, ys, zs, out):
 
     Fills out (3, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 4] = z
     out[0, 5] = -y
@@ -1926,7 +1926,7 @@ def strain(y, z, omega_y, omega_z, ys, zs, out):
 
     Fills out (3, 4). 5 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
     out[0, 2] = z
     out[0, 3] = -y
@@ -1948,7 +1948,7 @@ def geometric(EA, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, out):
 
     Fills out (12, 12). 83 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = ya / 2
     t1 = za / 2
     t2 = force[3] / 2
@@ -2009,7 +2009,7 @@ def integrands(y, z, omega_y, omega_z, ys, zs, out):
 
     Fills out (18,). 16 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = z**2
     t1 = y**2
     out[0] = out[7] = out[13] = 1

@@ -21,7 +21,7 @@ def stiffness(length, EA, EIz_thick, out):
 
     Fills out (6, 6). 14 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EA * t0
     t2 = 12 * EIz_thick / length**3
@@ -50,7 +50,7 @@ def transfer(s, EA, EIz_thick, out):
 
     Fills out (6, 6). 12 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EIz_thick
     t1 = s**2 * t0 / 2
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
@@ -76,7 +76,7 @@ def shape_functions(s, length, EA, EIz_thick, out):
 
     Fills out (3, 6). 43 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     c1 = 12 * EIz_thick / length**3
@@ -121,7 +121,7 @@ def point_load(at, length, EA, EIz_thick, force, out):
 
     Fills out (6,). 41 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     c1 = 12 * EIz_thick / length**3
@@ -161,7 +161,7 @@ def distributed_load(start, end, length, EA, EIz_thick, source_start, source_end
 
     Fills out (6,). 126 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     c1 = 12 * EIz_thick / length**3
@@ -264,7 +264,7 @@ def start_state(length, EA, EIz_thick, ends, particular, out):
 
     Fills out (6,). 38 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EIz_thick * ends[1]
     t2 = 1 / length**3
@@ -295,7 +295,7 @@ def series(EA, EIz_thick, state, source, slope, out):
 
     Fills out (6, 6). 37 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[3] * t0
     y1 = source[1] + state[2]
@@ -355,7 +355,7 @@ def arc_stiffness(length, EA, EIz_thick, kz, out):
 
     Fills out (6, 6). 312 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     w0 = t0
     w1 = kz * t0
@@ -552,7 +552,7 @@ def arc_transfer(s, EA, EIz_thick, kz, out):
 
     Fills out (6, 6). 191 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     w0 = t0
     w1 = kz * t0
@@ -680,7 +680,7 @@ def section_law(EA, EIz_thick, kz, out):
 
     Fills out (2, 2). 5 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA + EIz_thick * kz**2
     out[0, 1] = out[1, 0] = -EIz_thick * kz
     out[1, 1] = EIz_thick
@@ -699,7 +699,7 @@ def section_heat(alpha_EA, alpha_EIz, alpha_ESz, out):
 
     Fills out (2, 3). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[1, 0] = -alpha_ESz
@@ -719,7 +719,7 @@ def strain_operator(out):
 
     Fills out (2, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = out[1, 5] = 1
 
 
@@ -736,7 +736,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -753,7 +753,7 @@ def energy(EA, EIz_thick, kz, out):
 
     Fills out (6, 6). 5 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[3, 3] = EA + EIz_thick * kz**2
     out[3, 5] = out[5, 3] = -EIz_thick * kz
     out[5, 5] = EIz_thick
@@ -772,7 +772,7 @@ def system(EA, EIz_thick, kz, out):
 
     Fills out (6, 6). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     out[0, 3] = t0
     out[0, 5] = out[2, 3] = kz * t0
@@ -794,7 +794,7 @@ def thermal(EA, EIz_thick, alpha_EA, alpha_EIz, alpha_ESz, kz, out):
 
     Fills out (6, 3). 24 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = EIz_thick * kz**2
     t2 = t0 / EIz_thick
@@ -819,7 +819,7 @@ def weight(rhoA, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[2, 0] = -rhoSz
 
@@ -837,7 +837,7 @@ def mass(rhoA, out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
 
 
@@ -854,7 +854,7 @@ def rigid_modes(out):
 
     Fills out (3, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 5] = 1
 
 
@@ -871,7 +871,7 @@ def shift(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 2] = -ya
 
@@ -890,7 +890,7 @@ def resultants(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[2, 0] = -ya
 
@@ -908,7 +908,7 @@ def turning(kz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = -kz
     out[1, 0] = kz
 
@@ -926,7 +926,7 @@ def constraints(out):
 
     Fills out (1, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 2] = -1
     out[0, 4] = 1
 
@@ -944,7 +944,7 @@ def displacement(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -962,7 +962,7 @@ def strain(y, out):
 
     Fills out (3, 2). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
     out[0, 1] = -y
 
@@ -981,7 +981,7 @@ def geometric(ya, force, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 5] = out[5, 2] = force[1] * ya
     out[4, 4] = force[0]
 
@@ -1000,7 +1000,7 @@ def integrands(y, kz, out):
 
     Fills out (7,). 4 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = y**2
     out[0] = out[2] = out[5] = 1
     out[1] = t0 / (-kz * y + 1)

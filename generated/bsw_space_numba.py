@@ -26,7 +26,7 @@ def section_law(EA, ECw, EIy, EIyz, EIz, GAsy, GAsz, GIs, GJ, out):
 
     Fills out (8, 8). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = GJ / 4
     out[0, 0] = EA
     out[1, 1] = EIz
@@ -89,7 +89,7 @@ def section_heat(
 
     Fills out (8, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = H1_1
     out[0, 1] = H1_2
     out[0, 2] = H1_3
@@ -181,7 +181,7 @@ def strain_operator(out):
 
     Fills out (8, 14). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 7] = out[1, 12] = out[2, 11] = out[3, 13] = out[4, 6] = out[4, 10] = out[
         5, 8
     ] = out[6, 4] = out[6, 9] = out[7, 10] = 1
@@ -201,7 +201,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -256,7 +256,7 @@ def energy(
 
     Fills out (14, 14). 25 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = D5_6 - D6_8
     t1 = D5_6 + D6_8
     t2 = 2 * D5_8
@@ -434,7 +434,7 @@ def system(
 
     Fills out (14, 14). 734 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / D1_1
     t1 = D1_6**2
     t2 = 1 / (D6_6 - t0 * t1)
@@ -934,7 +934,7 @@ def thermal(
 
     Fills out (14, 3). 653 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / D1_1
     t1 = D1_6**2
     t2 = D1_5 + D1_8
@@ -1345,7 +1345,7 @@ def weight(rhoA, rhoSw, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (7, 3). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[3, 1] = rhoA * zs - rhoSy
@@ -1370,7 +1370,7 @@ def mass(
 
     Fills out (7, 7). 20 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[0, 4] = out[4, 0] = rhoSy
@@ -1416,7 +1416,7 @@ def rigid_modes(out):
 
     Fills out (7, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
 
 
@@ -1433,7 +1433,7 @@ def shift(ya, ys, za, zs, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = 1
@@ -1457,7 +1457,7 @@ def resultants(ya, ys, za, zs, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = 1
@@ -1480,7 +1480,7 @@ def turning(kx, ky, kz, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = out[3, 4] = -kz
     out[0, 2] = out[3, 5] = ky
     out[1, 0] = out[4, 3] = kz
@@ -1502,7 +1502,7 @@ def free_strain(out):
 
     Fills out (8, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[2, 2] = 1
     out[1, 1] = -1
 
@@ -1520,7 +1520,7 @@ def displacement(y, z, omega, ys, zs, out):
 
     Fills out (3, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 4] = z
     out[0, 5] = -y
@@ -1542,7 +1542,7 @@ def strain(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (3, 8). 17 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = omega_y / 2
     t1 = z / 2
     t2 = omega_z / 2
@@ -1571,7 +1571,7 @@ def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, 
 
     Fills out (14, 14). 82 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EIy
     t1 = EIyz**2
     t2 = 2 * ys
@@ -1637,7 +1637,7 @@ def integrands(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (22,). 25 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = y**2
     t1 = z**2
     out[0] = out[8] = out[9] = out[12] = 1

@@ -26,7 +26,7 @@ def stiffness(length, EA, ECw, EIy, EIyz, EIz, GIs, GJ, out):
 
     Fills out (14, 14). 211 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (GIs + GJ)
     w0 = t0
     t1 = GIs * t0
@@ -198,7 +198,7 @@ def transfer(s, EA, ECw, EIy, EIyz, EIz, GIs, GJ, out):
 
     Fills out (14, 14). 130 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (GIs + GJ)
     w0 = t0
     t1 = GIs * t0
@@ -309,7 +309,7 @@ def section_law(EA, ECw, EIy, EIyz, EIz, GIs, GJ, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
     out[1, 1] = GIs + GJ
     out[1, 5] = out[5, 1] = -GIs
@@ -344,7 +344,7 @@ def section_heat(
 
     Fills out (6, 3). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[0, 2] = out[2, 0] = alpha_ESy
@@ -393,7 +393,7 @@ def strain_operator(out):
 
     Fills out (6, 14). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 7] = out[1, 10] = out[2, 11] = out[3, 12] = out[4, 13] = out[5, 6] = 1
 
 
@@ -410,7 +410,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -427,7 +427,7 @@ def energy(EA, ECw, EIy, EIyz, EIz, GIs, GJ, out):
 
     Fills out (14, 14). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[6, 6] = GIs
     out[6, 10] = out[10, 6] = -GIs
     out[7, 7] = EA
@@ -451,7 +451,7 @@ def system(EA, ECw, EIy, EIyz, EIz, GIs, GJ, out):
 
     Fills out (14, 14). 15 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (GIs + GJ)
     t1 = GIs * t0
     t2 = 1 / (EIy * EIz - EIyz**2)
@@ -497,7 +497,7 @@ def thermal(
 
     Fills out (14, 3). 35 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = 1 / (EIy * EIz - EIyz**2)
     t2 = EIyz * alpha_EIyz
@@ -561,7 +561,7 @@ def weight(rhoA, rhoSw, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (7, 3). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[3, 1] = rhoA * zs - rhoSy
@@ -584,7 +584,7 @@ def mass(rhoA, rhoCw, rhoIy, rhoIz, rhoSw, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (7, 7). 16 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[0, 6] = out[6, 0] = rhoSw
     out[1, 3] = out[3, 1] = rhoA * zs - rhoSy
@@ -617,7 +617,7 @@ def rigid_modes(out):
 
     Fills out (7, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
 
 
@@ -634,7 +634,7 @@ def shift(ya, ys, za, zs, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = 1
@@ -658,7 +658,7 @@ def resultants(ya, ys, za, zs, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = 1
@@ -681,7 +681,7 @@ def turning(kx, ky, kz, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = out[3, 4] = -kz
     out[0, 2] = out[3, 5] = ky
     out[1, 0] = out[4, 3] = kz
@@ -703,7 +703,7 @@ def constraints(out):
 
     Fills out (2, 14). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 5] = -1
     out[0, 8] = out[1, 4] = out[1, 9] = 1
 
@@ -721,7 +721,7 @@ def displacement(y, z, omega, ys, zs, out):
 
     Fills out (3, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 4] = z
     out[0, 5] = -y
@@ -743,7 +743,7 @@ def strain(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (3, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
     out[0, 2] = z
     out[0, 3] = -y
@@ -768,7 +768,7 @@ def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, 
 
     Fills out (14, 14). 86 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = ya / 2
     t1 = za / 2
     t2 = force[3] / 2
@@ -834,7 +834,7 @@ def integrands(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (26,). 25 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = y**2
     t1 = z**2
     out[0] = out[10] = out[19] = 1

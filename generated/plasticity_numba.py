@@ -19,7 +19,7 @@ def uniaxial_multiplier(E, H, K, fy, strain, state, out):
 
     Fills out (1,). 14 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     trial0 = E * (-state[0] + strain[0])
     x0 = -H * state[0] + trial0
     q = np.sqrt(x0**2)
@@ -41,7 +41,7 @@ def uniaxial_update(E, H, K, fy, strain, state, out):
 
     Fills out (3,). 26 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     trial0 = E * (-state[0] + strain[0])
     t0 = -trial0
     x0 = -H * state[0] - t0
@@ -70,7 +70,7 @@ def uniaxial_tangent(E, H, K, fy, strain, state, out):
 
     Fills out (1, 1). 30 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     trial0 = E * (-state[0] + strain[0])
     x0 = -H * state[0] + trial0
     q = np.sqrt(x0**2)
@@ -98,7 +98,7 @@ def von_mises_multiplier(G, H, K, bulk, fy, strain, state, out):
 
     Fills out (1,). 98 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -2 * G / 3 + bulk
     t1 = -state[1] + strain[1]
     t2 = t0 * t1
@@ -156,7 +156,7 @@ def von_mises_update(G, H, K, bulk, fy, strain, state, out):
 
     Fills out (13,). 160 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -2 * G / 3 + bulk
     t1 = -state[1] + strain[1]
     t2 = t0 * t1
@@ -248,7 +248,7 @@ def von_mises_tangent(G, H, K, bulk, fy, strain, state, out):
 
     Fills out (6, 6). 587 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 2 * G / 3
     t1 = -bulk + t0
     t2 = -t1

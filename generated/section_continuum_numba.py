@@ -17,7 +17,7 @@ def compliance(E, nu, out):
 
     Fills out (6, 6). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / E
     out[0, 0] = out[1, 1] = out[2, 2] = t0
     out[0, 1] = out[0, 2] = out[1, 0] = out[1, 2] = out[2, 0] = out[2, 1] = -nu * t0
@@ -37,7 +37,7 @@ def turned(axes, out):
 
     Fills out (6, 6). 60 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 2 * axes[0]
     t1 = 2 * axes[3]
     t2 = 2 * axes[6]
@@ -92,7 +92,7 @@ def von_mises(stress, out):
 
     Fills out (1,). 28 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0] = np.sqrt(
         3 * stress[3] ** 2
         + 3 * stress[4] ** 2

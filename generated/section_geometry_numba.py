@@ -18,7 +18,7 @@ def edge_moments(y1, y2, z1, z2, out):
 
     Fills out (6,). 55 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -z1 + z2
     t1 = t0 * (y1 + y2)
     t2 = y1 * y2
@@ -59,7 +59,7 @@ def section_strain(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (3, 8). 17 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = omega_y / 2
     t1 = z / 2
     t2 = omega_z / 2
@@ -90,7 +90,7 @@ def poisson_shear(y, z, nu, out):
 
     Fills out (2, 2). 11 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = nu * y**2 / 2 - nu * z**2 / 2
     out[0, 0] = -t0
     out[0, 1] = out[1, 0] = -nu * y * z
@@ -111,7 +111,7 @@ def wall_warping(y, z, cos, n, omega, psi, sin, ys, zs, out):
 
     Fills out (3,). 25 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = cos * y - cos * ys + sin * z - sin * zs
     t1 = -t0
     t2 = cos * z - cos * zs - n + psi - sin * y + sin * ys
@@ -136,7 +136,7 @@ def wall_strain(y, z, cos, omega, psi, sin, ys, zs, out):
 
     Fills out (5, 8). 14 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = psi / 2
     t1 = z - zs
     t2 = y - ys
@@ -169,7 +169,7 @@ def wall_flow(length, t, out):
 
     Fills out (3,). 10 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 3 * t**2
     t1 = length / 6
     out[0] = 1

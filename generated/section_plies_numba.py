@@ -19,7 +19,7 @@ def ply_stiffness(E1, E2, G12, G13, G23, nu12, out):
 
     Fills out (5, 5). 9 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (E1 - E2 * nu12**2)
     t1 = E1 * E2 * t0
     out[0, 0] = E1**2 * t0
@@ -44,7 +44,7 @@ def to_ply(cos, sin, out):
 
     Fills out (5, 5). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = cos**2
     t1 = sin**2
     t2 = cos * sin
@@ -74,7 +74,7 @@ def layer_moments(bottom, top, out):
 
     Fills out (3,). 14 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = bottom - top
     out[0] = -t0
     out[1] = -t0 * (bottom + top) / 2
@@ -95,7 +95,7 @@ def zero_contour_stresses(law, out):
 
     Fills out (5, 5). 7 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / law[6]
     out[0, 0] = out[2, 2] = out[4, 4] = 1
     out[1, 0] = -law[1] * t0
@@ -118,7 +118,7 @@ def zero_contour_resultants(law, out):
 
     Fills out (8, 8). 38 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (-law[12] ** 2 + law[36] * law[9])
     out[0, 0] = out[2, 2] = out[3, 3] = out[5, 5] = out[7, 7] = 1
     out[1, 0] = t0 * (law[12] * law[4] - law[1] * law[36])
@@ -145,7 +145,7 @@ def periodic_microstructure(Ef, Em, fraction, nuf, num, out):
 
     Fills out (6,). 159 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = fraction**2
     S0 = -47603 * fraction / 100000 - 687 * t0 / 25000 + 49247 / 100000
     S1 = -467 * fraction / 3125 - 1697 * t0 / 6250 + 9211 / 25000
@@ -245,7 +245,7 @@ def tsai_wu(S, Xc, Xt, Yc, Yt, interaction, sigma_1, sigma_2, tau_12, out):
 
     Fills out (2,). 28 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (Xc * Xt)
     t1 = 1 / (Yc * Yt)
     out[0] = sigma_1 * t0 * (Xc - Xt) + sigma_2 * t1 * (Yc - Yt)

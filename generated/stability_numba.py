@@ -15,7 +15,7 @@ def lever(force, arm, out):
 
     Fills out (3, 3). 22 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = arm[1] * force[1]
     t1 = arm[2] * force[2]
     t2 = arm[0] / 2
@@ -43,7 +43,7 @@ def pressure(qy, qz, out):
 
     Fills out (6, 6). 4 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = qy / 2
     t1 = qz / 2
     out[0, 4] = out[4, 0] = t0
@@ -66,7 +66,7 @@ def compressed(length, EIz, P, out):
 
     Fills out (4, 4). 115 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EIz
     t0 = length**2
     t1 = P * w0
@@ -157,7 +157,7 @@ def stretched(length, EIz, P, out):
 
     Fills out (4, 4). 168 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EIz
     t0 = length**2
     t1 = P * w0

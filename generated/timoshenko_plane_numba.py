@@ -20,7 +20,7 @@ def stiffness(length, EA, EIz, GAsy, out):
 
     Fills out (6, 6). 25 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EA * t0
     t2 = 12 * EIz
@@ -55,7 +55,7 @@ def transfer(s, EA, EIz, GAsy, out):
 
     Fills out (6, 6). 13 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EIz
     t1 = s**2 * t0 / 2
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
@@ -81,7 +81,7 @@ def shape_functions(s, length, EA, EIz, GAsy, out):
 
     Fills out (3, 6). 55 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz
@@ -129,7 +129,7 @@ def point_load(at, length, EA, EIz, GAsy, force, out):
 
     Fills out (6,). 55 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz
@@ -174,7 +174,7 @@ def distributed_load(start, end, length, EA, EIz, GAsy, source_start, source_end
 
     Fills out (6,). 146 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz
@@ -285,7 +285,7 @@ def start_state(length, EA, EIz, GAsy, ends, particular, out):
 
     Fills out (6,). 50 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t2 = 12 * EIz
     t3 = length**2
@@ -326,7 +326,7 @@ def series(EA, EIz, GAsy, state, source, slope, out):
 
     Fills out (6, 6). 44 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[3] * t0
     t1 = 1 / GAsy
@@ -389,7 +389,7 @@ def arc_stiffness(length, EA, EIz, GAsy, kz, out):
 
     Fills out (6, 6). 308 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / GAsy
     w2 = 1 / EIz
@@ -584,7 +584,7 @@ def arc_transfer(s, EA, EIz, GAsy, kz, out):
 
     Fills out (6, 6). 187 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / GAsy
     w2 = 1 / EIz
@@ -712,7 +712,7 @@ def section_law(EA, EIz, GAsy, out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
     out[1, 1] = GAsy
     out[2, 2] = EIz
@@ -731,7 +731,7 @@ def section_heat(alpha_EA, alpha_EIz, alpha_ESz, out):
 
     Fills out (3, 3). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[2, 0] = -alpha_ESz
@@ -751,7 +751,7 @@ def strain_operator(out):
 
     Fills out (3, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = out[1, 4] = out[2, 5] = 1
     out[1, 2] = -1
 
@@ -769,7 +769,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -786,7 +786,7 @@ def energy(EA, EIz, GAsy, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 2] = out[4, 4] = GAsy
     out[2, 4] = out[4, 2] = -GAsy
     out[3, 3] = EA
@@ -806,7 +806,7 @@ def system(EA, EIz, GAsy, out):
 
     Fills out (6, 6). 4 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = 1 / EA
     out[1, 2] = 1
     out[1, 4] = 1 / GAsy
@@ -827,7 +827,7 @@ def thermal(EA, EIz, alpha_EA, alpha_EIz, alpha_ESz, out):
 
     Fills out (6, 3). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = 1 / EIz
     out[0, 0] = alpha_EA * t0
@@ -849,7 +849,7 @@ def weight(rhoA, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[2, 0] = -rhoSz
 
@@ -867,7 +867,7 @@ def mass(rhoA, rhoIz, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[0, 2] = out[2, 0] = -rhoSz
     out[2, 2] = rhoIz
@@ -886,7 +886,7 @@ def rigid_modes(out):
 
     Fills out (3, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 5] = 1
 
 
@@ -903,7 +903,7 @@ def shift(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 2] = -ya
 
@@ -922,7 +922,7 @@ def resultants(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[2, 0] = -ya
 
@@ -940,7 +940,7 @@ def turning(kz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = -kz
     out[1, 0] = kz
 
@@ -958,7 +958,7 @@ def displacement(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -976,7 +976,7 @@ def strain(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -995,7 +995,7 @@ def geometric(ya, force, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 5] = out[5, 2] = force[1] * ya
     out[4, 4] = force[0]
 
@@ -1014,7 +1014,7 @@ def integrands(y, out):
 
     Fills out (9,). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0] = out[2] = out[3] = out[6] = 1
     out[1] = out[4] = out[7] = y**2
     out[5] = out[8] = y

@@ -22,7 +22,7 @@ def stiffness(length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 
     Fills out (12, 12). 203 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t7 = length**2
     t8 = GAsy * t7
     t0 = EIy * EIz
@@ -154,7 +154,7 @@ def transfer(s, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 
     Fills out (12, 12). 31 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (EIy * EIz - EIyz**2)
     t1 = EIy * t0
     t2 = s**3 / 6
@@ -199,7 +199,7 @@ def shape_functions(s, length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 
     Fills out (6, 12). 444 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t4 = length**3
     t5 = length**2
     t6 = GAsy * t5
@@ -386,7 +386,7 @@ def point_load(at, length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, force, out):
 
     Fills out (12,). 293 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t4 = length**3
     t5 = length**2
     t6 = GAsy * t5
@@ -548,7 +548,7 @@ def distributed_load(
 
     Fills out (12,). 437 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t7 = length**2
     t8 = GAsy * t7
     t0 = EIy * EIz
@@ -798,7 +798,7 @@ def start_state(length, EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, ends, particular, ou
 
     Fills out (12,). 265 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t7 = length**2
     t8 = GAsy * t7
     t0 = EIy * EIz
@@ -955,7 +955,7 @@ def series(EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, state, source, slope, out):
 
     Fills out (12, 6). 111 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[6] * t0
     t1 = 1 / GAsy
@@ -1087,7 +1087,7 @@ def arc_stiffness(length, EA, EIy, EIz, GAsy, GAsz, GJ, kz, out):
 
     Fills out (12, 12). 466 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / GAsy
     w2 = 1 / EIz
@@ -1372,7 +1372,7 @@ def arc_transfer(s, EA, EIy, EIz, GAsy, GAsz, GJ, kz, out):
 
     Fills out (12, 12). 225 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / GAsy
     w2 = 1 / EIz
@@ -1526,7 +1526,7 @@ def arc_y_stiffness(length, EA, EIy, EIz, GAsy, GAsz, GJ, ky, out):
 
     Fills out (12, 12). 467 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / GAsy
     w2 = 1 / EIz
@@ -1811,7 +1811,7 @@ def arc_y_transfer(s, EA, EIy, EIz, GAsy, GAsz, GJ, ky, out):
 
     Fills out (12, 12). 225 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / EA
     w1 = 1 / GAsy
     w2 = 1 / EIz
@@ -1965,7 +1965,7 @@ def section_law(EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
     out[1, 1] = GAsy
     out[2, 2] = GAsz
@@ -1988,7 +1988,7 @@ def section_heat(alpha_EA, alpha_EIy, alpha_EIyz, alpha_EIz, alpha_ESy, alpha_ES
 
     Fills out (6, 3). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[0, 2] = out[4, 0] = alpha_ESy
@@ -2022,7 +2022,7 @@ def strain_operator(out):
 
     Fills out (6, 12). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 6] = out[1, 7] = out[2, 4] = out[2, 8] = out[3, 9] = out[4, 10] = out[
         5, 11
     ] = 1
@@ -2042,7 +2042,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -2059,7 +2059,7 @@ def energy(EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 
     Fills out (12, 12). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[4, 4] = out[4, 8] = out[8, 4] = out[8, 8] = GAsz
     out[5, 5] = out[7, 7] = GAsy
     out[5, 7] = out[7, 5] = -GAsy
@@ -2083,7 +2083,7 @@ def system(EA, EIy, EIyz, EIz, GAsy, GAsz, GJ, out):
 
     Fills out (12, 12). 12 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (EIy * EIz - EIyz**2)
     out[0, 6] = 1 / EA
     out[1, 5] = out[10, 8] = 1
@@ -2121,7 +2121,7 @@ def thermal(
 
     Fills out (12, 3). 31 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = 1 / (EIy * EIz - EIyz**2)
     t2 = EIyz * alpha_EIyz
@@ -2173,7 +2173,7 @@ def weight(rhoA, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (6, 3). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[3, 1] = rhoA * zs - rhoSy
@@ -2195,7 +2195,7 @@ def mass(rhoA, rhoIy, rhoIyz, rhoIz, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (6, 6). 19 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[0, 4] = out[4, 0] = rhoSy
@@ -2231,7 +2231,7 @@ def rigid_modes(out):
 
     Fills out (6, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
 
 
@@ -2248,7 +2248,7 @@ def shift(ya, ys, za, zs, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
     out[0, 4] = za
     out[0, 5] = -ya
@@ -2270,7 +2270,7 @@ def resultants(ya, ys, za, zs, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
     out[3, 1] = -za + zs
     out[3, 2] = ya - ys
@@ -2291,7 +2291,7 @@ def turning(kx, ky, kz, out):
 
     Fills out (6, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = out[3, 4] = -kz
     out[0, 2] = out[3, 5] = ky
     out[1, 0] = out[4, 3] = kz
@@ -2313,7 +2313,7 @@ def displacement(y, z, ys, zs, out):
 
     Fills out (3, 6). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 4] = z
     out[0, 5] = -y
@@ -2334,7 +2334,7 @@ def strain(y, z, omega_y, omega_z, ys, zs, out):
 
     Fills out (3, 6). 5 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 4] = z
     out[0, 5] = -y
@@ -2356,7 +2356,7 @@ def geometric(EA, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, out):
 
     Fills out (12, 12). 83 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = ya / 2
     t1 = za / 2
     t2 = force[3] / 2
@@ -2417,7 +2417,7 @@ def integrands(y, z, omega_y, omega_z, ys, zs, out):
 
     Fills out (21,). 16 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = z**2
     t1 = y**2
     out[0] = out[6] = out[7] = out[9] = out[15] = 1

@@ -20,7 +20,7 @@ def stiffness(length, EA, EIz_thick, GAsy, out):
 
     Fills out (6, 6). 25 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t1 = EA * t0
     t2 = 12 * EIz_thick
@@ -55,7 +55,7 @@ def transfer(s, EA, EIz_thick, GAsy, out):
 
     Fills out (6, 6). 13 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EIz_thick
     t1 = s**2 * t0 / 2
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
@@ -81,7 +81,7 @@ def shape_functions(s, length, EA, EIz_thick, GAsy, out):
 
     Fills out (3, 6). 55 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz_thick
@@ -129,7 +129,7 @@ def point_load(at, length, EA, EIz_thick, GAsy, force, out):
 
     Fills out (6,). 55 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz_thick
@@ -176,7 +176,7 @@ def distributed_load(
 
     Fills out (6,). 146 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = EA * t0
     t1 = 12 * EIz_thick
@@ -287,7 +287,7 @@ def start_state(length, EA, EIz_thick, GAsy, ends, particular, out):
 
     Fills out (6,). 50 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     t2 = 12 * EIz_thick
     t3 = length**2
@@ -333,7 +333,7 @@ def series(EA, EIz_thick, GAsy, state, source, slope, out):
 
     Fills out (6, 6). 44 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[3] * t0
     t1 = 1 / GAsy
@@ -396,7 +396,7 @@ def arc_stiffness(length, EA, EIz_thick, GAsy, kz, out):
 
     Fills out (6, 6). 325 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     w0 = t0
     w1 = kz * t0
@@ -598,7 +598,7 @@ def arc_transfer(s, EA, EIz_thick, GAsy, kz, out):
 
     Fills out (6, 6). 204 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     w0 = t0
     w1 = kz * t0
@@ -731,7 +731,7 @@ def section_law(EA, EIz_thick, GAsy, kz, out):
 
     Fills out (3, 3). 5 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA + EIz_thick * kz**2
     out[0, 2] = out[2, 0] = -EIz_thick * kz
     out[1, 1] = GAsy
@@ -751,7 +751,7 @@ def section_heat(alpha_EA, alpha_EIz, alpha_ESz, out):
 
     Fills out (3, 3). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[2, 0] = -alpha_ESz
@@ -771,7 +771,7 @@ def strain_operator(out):
 
     Fills out (3, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = out[1, 4] = out[2, 5] = 1
     out[1, 2] = -1
 
@@ -789,7 +789,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -806,7 +806,7 @@ def energy(EA, EIz_thick, GAsy, kz, out):
 
     Fills out (6, 6). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 2] = out[4, 4] = GAsy
     out[2, 4] = out[4, 2] = -GAsy
     out[3, 3] = EA + EIz_thick * kz**2
@@ -827,7 +827,7 @@ def system(EA, EIz_thick, GAsy, kz, out):
 
     Fills out (6, 6). 9 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     out[0, 3] = t0
     out[0, 5] = out[2, 3] = kz * t0
@@ -850,7 +850,7 @@ def thermal(EA, EIz_thick, alpha_EA, alpha_EIz, alpha_ESz, kz, out):
 
     Fills out (6, 3). 24 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = EIz_thick * kz**2
     t2 = t0 / EIz_thick
@@ -875,7 +875,7 @@ def weight(rhoA, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[2, 0] = -rhoSz
 
@@ -893,7 +893,7 @@ def mass(rhoA, rhoIz, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[0, 2] = out[2, 0] = -rhoSz
     out[2, 2] = rhoIz
@@ -912,7 +912,7 @@ def rigid_modes(out):
 
     Fills out (3, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 5] = 1
 
 
@@ -929,7 +929,7 @@ def shift(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 2] = -ya
 
@@ -948,7 +948,7 @@ def resultants(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[2, 0] = -ya
 
@@ -966,7 +966,7 @@ def turning(kz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = -kz
     out[1, 0] = kz
 
@@ -984,7 +984,7 @@ def displacement(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -1002,7 +1002,7 @@ def strain(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -1021,7 +1021,7 @@ def geometric(ya, force, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 5] = out[5, 2] = force[1] * ya
     out[4, 4] = force[0]
 
@@ -1040,7 +1040,7 @@ def integrands(y, kz, out):
 
     Fills out (9,). 4 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = y**2
     out[0] = out[2] = out[3] = out[6] = 1
     out[1] = t0 / (-kz * y + 1)

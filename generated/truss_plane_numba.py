@@ -20,7 +20,7 @@ def stiffness(length, EA, out):
 
     Fills out (4, 4). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = EA / length
     out[0, 0] = out[2, 2] = t0
     out[0, 2] = out[2, 0] = -t0
@@ -39,7 +39,7 @@ def transfer(s, EA, out):
 
     Fills out (6, 6). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
     out[0, 3] = s / EA
     out[1, 2] = s
@@ -59,7 +59,7 @@ def shape_functions(s, length, EA, out):
 
     Fills out (3, 4). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = t0
     c1 = EA * t0
@@ -86,7 +86,7 @@ def point_load(at, length, EA, force, out):
 
     Fills out (4,). 10 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = t0
     c1 = EA * t0
@@ -113,7 +113,7 @@ def distributed_load(start, end, length, EA, source_start, source_end, out):
 
     Fills out (4,). 40 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = t0
     c1 = EA * t0
@@ -162,7 +162,7 @@ def start_state(length, EA, ends, particular, out):
 
     Fills out (6,). 12 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     out[0] = ends[0]
     out[1] = ends[1]
@@ -185,7 +185,7 @@ def series(EA, state, source, slope, out):
 
     Fills out (6, 4). 23 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[3] * t0
     y1 = source[1] + state[2]
@@ -235,7 +235,7 @@ def section_law(EA, out):
 
     Fills out (1, 1). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
 
 
@@ -252,7 +252,7 @@ def section_heat(alpha_EA, alpha_ESz, out):
 
     Fills out (1, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
 
@@ -270,7 +270,7 @@ def strain_operator(out):
 
     Fills out (1, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = 1
 
 
@@ -287,7 +287,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -304,7 +304,7 @@ def energy(EA, out):
 
     Fills out (6, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[3, 3] = EA
 
 
@@ -321,7 +321,7 @@ def system(EA, out):
 
     Fills out (6, 6). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 3] = 1 / EA
     out[1, 2] = 1
     out[5, 4] = -1
@@ -340,7 +340,7 @@ def thermal(EA, alpha_EA, alpha_ESz, out):
 
     Fills out (6, 3). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     out[0, 0] = alpha_EA * t0
     out[0, 1] = alpha_ESz * t0
@@ -359,7 +359,7 @@ def weight(rhoA, rhoSz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
     out[2, 0] = -rhoSz
 
@@ -377,7 +377,7 @@ def mass(rhoA, out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = rhoA
 
 
@@ -394,7 +394,7 @@ def rigid_modes(out):
 
     Fills out (3, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 5] = 1
 
 
@@ -411,7 +411,7 @@ def shift(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 2] = -ya
 
@@ -430,7 +430,7 @@ def resultants(ya, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[2, 0] = -ya
 
@@ -448,7 +448,7 @@ def turning(kz, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = -kz
     out[1, 0] = kz
 
@@ -466,7 +466,7 @@ def constraints(out):
 
     Fills out (2, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 2] = -1
     out[0, 4] = out[1, 5] = 1
 
@@ -484,7 +484,7 @@ def displacement(y, out):
 
     Fills out (3, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = 1
     out[0, 2] = -y
 
@@ -502,7 +502,7 @@ def strain(out):
 
     Fills out (3, 1). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
 
 
@@ -520,7 +520,7 @@ def geometric(ya, force, out):
 
     Fills out (6, 6). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[2, 5] = out[5, 2] = force[1] * ya
     out[4, 4] = force[0]
 
@@ -539,7 +539,7 @@ def integrands(y, out):
 
     Fills out (5,). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0] = out[1] = out[3] = 1
     out[2] = out[4] = y
 

@@ -20,7 +20,7 @@ def stiffness(length, EA, out):
 
     Fills out (6, 6). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = EA / length
     out[0, 0] = out[3, 3] = t0
     out[0, 3] = out[3, 0] = -t0
@@ -39,7 +39,7 @@ def transfer(s, EA, out):
 
     Fills out (10, 10). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = out[7, 7] = out[8, 8] = out[9, 9] = 1
@@ -61,7 +61,7 @@ def shape_functions(s, length, EA, out):
 
     Fills out (5, 6). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = t0
     c1 = EA * t0
@@ -88,7 +88,7 @@ def point_load(at, length, EA, force, out):
 
     Fills out (6,). 14 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = t0
     c1 = EA * t0
@@ -119,7 +119,7 @@ def distributed_load(start, end, length, EA, source_start, source_end, out):
 
     Fills out (6,). 53 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     c0 = t0
     c1 = EA * t0
@@ -178,7 +178,7 @@ def start_state(length, EA, ends, particular, out):
 
     Fills out (10,). 18 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / length
     out[0] = ends[0]
     out[1] = ends[1]
@@ -204,7 +204,7 @@ def series(EA, state, source, slope, out):
 
     Fills out (10, 4). 36 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     y0 = source[0] + state[5] * t0
     y1 = source[1] + state[4]
@@ -276,7 +276,7 @@ def section_law(EA, out):
 
     Fills out (1, 1). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
 
 
@@ -293,7 +293,7 @@ def section_heat(alpha_EA, alpha_ESy, alpha_ESz, out):
 
     Fills out (1, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[0, 2] = alpha_ESy
@@ -312,7 +312,7 @@ def strain_operator(out):
 
     Fills out (1, 10). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 5] = 1
 
 
@@ -329,7 +329,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -346,7 +346,7 @@ def energy(EA, out):
 
     Fills out (10, 10). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[5, 5] = EA
 
 
@@ -363,7 +363,7 @@ def system(EA, out):
 
     Fills out (10, 10). 2 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 5] = 1 / EA
     out[1, 4] = out[8, 7] = 1
     out[2, 3] = out[9, 6] = -1
@@ -382,7 +382,7 @@ def thermal(EA, alpha_EA, alpha_ESy, alpha_ESz, out):
 
     Fills out (10, 3). 4 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     out[0, 0] = alpha_EA * t0
     out[0, 1] = alpha_ESz * t0
@@ -402,7 +402,7 @@ def weight(rhoA, rhoSy, rhoSz, out):
 
     Fills out (5, 3). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[3, 0] = rhoSy
     out[4, 0] = -rhoSz
@@ -421,7 +421,7 @@ def mass(rhoA, out):
 
     Fills out (5, 5). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
 
 
@@ -438,7 +438,7 @@ def rigid_modes(out):
 
     Fills out (5, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 4] = out[4, 5] = 1
 
 
@@ -455,7 +455,7 @@ def shift(ya, za, out):
 
     Fills out (5, 5). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = 1
     out[0, 3] = za
     out[0, 4] = -ya
@@ -475,7 +475,7 @@ def resultants(ya, za, out):
 
     Fills out (5, 5). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = 1
     out[3, 0] = za
     out[4, 0] = -ya
@@ -494,7 +494,7 @@ def turning(kx, ky, kz, out):
 
     Fills out (5, 5). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = -kz
     out[0, 2] = ky
     out[1, 0] = kz
@@ -516,7 +516,7 @@ def constraints(out):
 
     Fills out (4, 10). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 4] = -1
     out[0, 6] = out[1, 3] = out[1, 7] = out[2, 8] = out[3, 9] = 1
 
@@ -534,7 +534,7 @@ def displacement(y, z, out):
 
     Fills out (3, 5). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 3] = z
     out[0, 4] = -y
@@ -553,7 +553,7 @@ def strain(out):
 
     Fills out (3, 1). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
 
 
@@ -571,7 +571,7 @@ def geometric(ya, za, force, out):
 
     Fills out (10, 10). 8 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[3, 8] = out[8, 3] = force[2] * za
     out[3, 9] = out[4, 8] = out[8, 4] = out[9, 3] = (
         -force[1] * za / 2 - force[2] * ya / 2
@@ -594,7 +594,7 @@ def integrands(y, z, out):
 
     Fills out (7,). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0] = out[1] = out[4] = 1
     out[2] = out[5] = z
     out[3] = out[6] = y

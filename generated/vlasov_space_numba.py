@@ -26,7 +26,7 @@ def stiffness(length, EA, ECw, EIy, EIyz, EIz, GJ, out):
 
     Fills out (14, 14). 195 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / ECw
     t0 = length**2
     t1 = GJ * w0
@@ -188,7 +188,7 @@ def transfer(s, EA, ECw, EIy, EIyz, EIz, GJ, out):
 
     Fills out (14, 14). 120 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     w0 = 1 / ECw
     t0 = s**2
     t1 = t0 * w0
@@ -294,7 +294,7 @@ def section_law(EA, ECw, EIy, EIyz, EIz, GJ, out):
 
     Fills out (5, 5). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = EA
     out[1, 1] = EIy
     out[1, 2] = out[2, 1] = -EIyz
@@ -327,7 +327,7 @@ def section_heat(
 
     Fills out (5, 3). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = alpha_EA
     out[0, 1] = alpha_ESz
     out[0, 2] = out[1, 0] = alpha_ESy
@@ -376,7 +376,7 @@ def strain_operator(out):
 
     Fills out (5, 14). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 7] = out[1, 11] = out[2, 12] = out[3, 13] = out[4, 6] = 1
 
 
@@ -393,7 +393,7 @@ def material(out):
 
     Fills out (3, 3). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
 
 
@@ -410,7 +410,7 @@ def energy(EA, ECw, EIy, EIyz, EIz, GJ, out):
 
     Fills out (14, 14). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[6, 6] = GJ
     out[7, 7] = EA
     out[11, 11] = EIy
@@ -432,7 +432,7 @@ def system(EA, ECw, EIy, EIyz, EIz, GJ, out):
 
     Fills out (14, 14). 10 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / (EIy * EIz - EIyz**2)
     out[0, 7] = 1 / EA
     out[1, 5] = out[3, 6] = out[11, 9] = 1
@@ -473,7 +473,7 @@ def thermal(
 
     Fills out (14, 3). 35 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = 1 / EA
     t1 = 1 / (EIy * EIz - EIyz**2)
     t2 = EIyz * alpha_EIyz
@@ -537,7 +537,7 @@ def weight(rhoA, rhoSw, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (7, 3). 6 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = -rhoSz
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[3, 1] = rhoA * zs - rhoSy
@@ -560,7 +560,7 @@ def mass(rhoA, rhoIy, rhoIz, rhoSy, rhoSz, ys, zs, out):
 
     Fills out (7, 7). 16 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = rhoA
     out[1, 3] = out[3, 1] = rhoA * zs - rhoSy
     out[2, 3] = out[3, 2] = -rhoA * ys + rhoSz
@@ -580,7 +580,7 @@ def rigid_modes(out):
 
     Fills out (7, 6). 0 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = 1
 
 
@@ -597,7 +597,7 @@ def shift(ya, ys, za, zs, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = 1
@@ -621,7 +621,7 @@ def resultants(ya, ys, za, zs, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = out[3, 3] = out[4, 4] = out[5, 5] = out[
         6, 6
     ] = 1
@@ -644,7 +644,7 @@ def turning(kx, ky, kz, out):
 
     Fills out (7, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 1] = out[3, 4] = -kz
     out[0, 2] = out[3, 5] = ky
     out[1, 0] = out[4, 3] = kz
@@ -666,7 +666,7 @@ def constraints(out):
 
     Fills out (3, 14). 1 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 5] = out[2, 6] = -1
     out[0, 8] = out[1, 4] = out[1, 9] = out[2, 10] = 1
 
@@ -684,7 +684,7 @@ def displacement(y, z, omega, ys, zs, out):
 
     Fills out (3, 7). 3 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = out[1, 1] = out[2, 2] = 1
     out[0, 4] = z
     out[0, 5] = -y
@@ -706,7 +706,7 @@ def strain(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (3, 5). 5 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     out[0, 0] = 1
     out[0, 1] = z
     out[0, 2] = -y
@@ -729,7 +729,7 @@ def geometric(EA, ECw, EIwr, EIy, EIyr, EIyz, EIz, EIzr, ya, ys, za, zs, force, 
 
     Fills out (14, 14). 86 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = ya / 2
     t1 = za / 2
     t2 = force[3] / 2
@@ -795,7 +795,7 @@ def integrands(y, z, omega, omega_y, omega_z, ys, zs, out):
 
     Fills out (24,). 22 operations.
     """
-    out[:] = 0.0
+    out.fill(0.0)
     t0 = y**2
     t1 = z**2
     out[0] = out[9] = out[18] = 1

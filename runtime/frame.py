@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from directrix.errors import ModelError, ModelWarning
 from directrix.runtime import geometry
 from directrix.runtime.dofs import Dofs
-from directrix.runtime.loads import SNAP, Loads
+from directrix.runtime.loads import Loads
 from directrix.runtime.masses import Masses
+from directrix.runtime.member_loads import SNAP
 from directrix.runtime.model.schema import Member
 from directrix.runtime.model.tables import Tables
 from directrix.runtime.properties import Properties

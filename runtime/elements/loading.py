@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
 from directrix.runtime.elements.pieces import Pieces, in_chunks, spread
-from directrix.runtime.loads import ACTION, EXTRA, GRAVITY, HEATING, MemberLoads
+from directrix.runtime.member_loads import ACTION, EXTRA, GRAVITY, HEATING, MemberLoads
 from directrix.runtime.properties import Properties
 from directrix.runtime.vocabulary import HEAT, STANDARD, Array, unknown
 

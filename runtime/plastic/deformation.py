@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
 from directrix.runtime.frame import Frame
-from directrix.runtime.loads import SNAP
+from directrix.runtime.member_loads import SNAP
 from directrix.runtime.plastic.basic import Basic
 from directrix.runtime.plastic.materials import numbers
 from directrix.runtime.plastic.strength import FIELDS

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from directrix.runtime.loads import SNAP
+from directrix.runtime.member_loads import SNAP
 from directrix.runtime.plastic.deformation import node_at
 from directrix.runtime.plastic.stations import SAG, STRIDE
 from directrix.runtime.plastic.tracer import Rates, Tracer

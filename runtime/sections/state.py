@@ -6,7 +6,7 @@ import numpy as np
 
 from directrix.runtime.elements.group import Group
 from directrix.runtime.elements.piecewise import Piecewise, evaluate
-from directrix.runtime.loads import HEATING
+from directrix.runtime.member_loads import HEATING
 from directrix.runtime.vocabulary import STANDARD, Array
 
 

@@ -14,7 +14,7 @@ from directrix.errors import ModelWarning
 from directrix.generated import stability
 from directrix.runtime.elements.pieces import Pieces, spread
 from directrix.runtime.elements.piecewise import Piecewise
-from directrix.runtime.loads import ACTION, GRAVITY, MemberLoads
+from directrix.runtime.member_loads import ACTION, GRAVITY, MemberLoads
 from directrix.runtime.properties import block_diagonal
 from directrix.runtime.statics.solution import Case
 from directrix.runtime.statics.system import scatter

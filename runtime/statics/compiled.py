@@ -3,6 +3,8 @@
 Each thread owns the rows of some nodes, so no two write to one place.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 from scipy import sparse
@@ -24,7 +26,14 @@ def assemble(group: Group) -> sparse.csr_array:
     index = np.int32 if size < 2**31 else np.int64
     data, columns = np.empty(size), np.empty(size, dtype=index)
     places = np.array([nodal.index(name) if name in nodal else -1 for name in STANDARD])
-    shared = (np.ascontiguousarray(group.stiffness), *axes, ends, first, order, blocks)
+    shared: tuple[Any, ...] = (
+        np.ascontiguousarray(group.stiffness),
+        *axes,
+        ends,
+        first,
+        order,
+        blocks,
+    )
     slots = np.array(frame.slots)
     in_threads(
         lambda nodes: _rows(nodes, *shared, places, slots, data, columns),

@@ -23,10 +23,10 @@ def loose_directions(system: System) -> sparse.csc_array:
     doubtful = np.flatnonzero(~_surely_stiff(system) & ~held.all(axis=1))
     reach, held = _reach(system, doubtful), held[doubtful]
     for node, axes in frame.supports.turned.items():
-        if (row := np.searchsorted(doubtful, node)) < len(doubtful) and doubtful[
-            row
+        if (k := np.searchsorted(doubtful, node)) < len(doubtful) and doubtful[
+            k
         ] == node:
-            reach[row] = axes @ reach[row] @ axes.T
+            reach[k] = axes @ reach[k] @ axes.T
     found = []
     for part in (slice(0, 2 + frame.space), slice(2 + frame.space, width)):
         block, free = reach[:, part, part], ~held[:, part]

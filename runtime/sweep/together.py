@@ -273,7 +273,8 @@ def _with_unit_loads(
         for place, c in variants.columns.items()
         if place[0] != "loads"
     }
-    loads, shares = [dict(load) for load in variants.data.get("loads", ())], {}
+    loads = [dict(load) for load in variants.data.get("loads", ())]
+    shares: dict[str, tuple[str, Array]] = {}
     for (table, number, key), column in variants.columns.items():
         if table == "loads":
             load, name = loads[int(number)], f"{len(shares)} of {case} in a sweep"
