@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from directrix.runtime.elements.pieces import spread
-from directrix.runtime.member_loads import EXTRA, GRAVITY, Loads, MemberLoads
+from directrix.runtime.loads import Loads
+from directrix.runtime.member_loads import EXTRA, GRAVITY, MemberLoads
 from directrix.runtime.output.canvas import BLUE, RED, Canvas, number
 from directrix.runtime.vocabulary import DISTRIBUTED, FORCES, HEAT, Array, force_name
 

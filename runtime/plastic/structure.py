@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from directrix.errors import ModelError
 from directrix.runtime.elements.piecewise import Piecewise
 from directrix.runtime.frame import Frame
 from directrix.runtime.plastic.basic import Basic
+from directrix.runtime.statics.analysis import scaled_case
 from directrix.runtime.statics.reduced import Reduced
 from directrix.runtime.statics.system import System
-from directrix.runtime.vocabulary import STANDARD, Array, unknown
+from directrix.runtime.vocabulary import STANDARD, Array
 
 Name = str | int
 
@@ -117,7 +117,7 @@ class Loaded:
     def __init__(self, frame: Frame, case: Name | None, constant: Name | None) -> None:
         known = frame.loads.factors
         self.constant = None if constant is None else str(constant)
-        self.case = _scaled_case(frame, case, self.constant)
+        self.case = scaled_case(frame, case, self.constant)
         held = 0 * known[self.case] if self.constant is None else known[self.constant]
         self.frame, self.factors = frame, np.column_stack([held, known[self.case]])
         self.structure = structure = Structure(frame)
@@ -165,23 +165,6 @@ class Loaded:
 def columns(slots: Array, Q: Array, shares: Array) -> Array:
     """(members, width + 2): each member's own forces, then the shares."""
     return np.hstack([np.append(Q, 0.0)[slots], np.tile(shares, (len(slots), 1))])
-
-
-def _scaled_case(frame: Frame, case: Name | None, constant: str | None) -> str:
-    known = frame.loads.factors
-    for name in (case, constant):
-        if name is not None and str(name) not in known:
-            raise ModelError(unknown("case", name, known))
-    if case is not None:
-        return str(case)
-    left = [name for name in known if name != constant]
-    if len(left) == 1 or "default" in left:
-        return "default" if "default" in left else left[0]
-    if not left:
-        raise ModelError(
-            f"case {constant!r} is held constant, and no other is left to scale"
-        )
-    raise ModelError(f"name the case to scale: the model has {', '.join(left)}")
 
 
 def _blocks(values: Array, rows: Array, places: Array, *shape: int) -> sparse.csr_array:

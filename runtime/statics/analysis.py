@@ -39,18 +39,21 @@ def chosen_cases(frame: Frame, names: Sequence[str] | None) -> dict[str, Array]:
     return {name: known[name] for name in listed}
 
 
-def scaled_case(frame: Frame, case: str | None, constant: str | None) -> str:
+def scaled_case(frame: Frame, case: str | int | None, constant: str | None) -> str:
     """The case that an analysis scales: the one named, or the only one left."""
-    left = [name for name in frame.loads.factors if name != str(constant)]
-    if case is not None and str(case) == str(constant):
-        raise ModelError(f"case {case!r} cannot be both scaled and constant")
-    if case is None and len(left) != 1 and "default" not in left:
+    known = frame.loads.factors
+    named = [str(name) for name in (case, constant) if name is not None]
+    refuse([unknown("case", name, known) for name in named if name not in known])
+    if case is not None:
+        return str(case)
+    left = [name for name in known if name not in named]
+    if len(left) == 1 or "default" in left:
+        return "default" if "default" in left else left[0]
+    if not left:
         raise ModelError(
-            f"name the case to scale: the model has {', '.join(frame.loads.factors)}"
+            f"case {constant!r} is held constant, and no other is left to scale"
         )
-    return (
-        str(case) if case is not None else "default" if "default" in left else left[0]
-    )
+    raise ModelError(f"name the case to scale: the model has {', '.join(left)}")
 
 
 def solve_cases(

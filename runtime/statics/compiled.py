@@ -26,7 +26,7 @@ def assemble(group: Group) -> sparse.csr_array:
     index = np.int32 if size < 2**31 else np.int64
     data, columns = np.empty(size), np.empty(size, dtype=index)
     places = np.array([nodal.index(name) if name in nodal else -1 for name in STANDARD])
-    shared: tuple[Any, ...] = (
+    shared = (
         np.ascontiguousarray(group.stiffness),
         *axes,
         ends,
@@ -35,8 +35,9 @@ def assemble(group: Group) -> sparse.csr_array:
         blocks,
     )
     slots = np.array(frame.slots)
+    fill: Any = _rows
     in_threads(
-        lambda nodes: _rows(nodes, *shared, places, slots, data, columns),
+        lambda nodes: fill(nodes, *shared, places, slots, data, columns),
         np.arange(len(frame.nodes)),
     )
     starts = np.full(count + 1, size, dtype=index)

@@ -22,11 +22,9 @@ def loose_directions(system: System) -> sparse.csc_array:
     )
     doubtful = np.flatnonzero(~_surely_stiff(system) & ~held.all(axis=1))
     reach, held = _reach(system, doubtful), held[doubtful]
-    for node, axes in frame.supports.turned.items():
-        if (k := np.searchsorted(doubtful, node)) < len(doubtful) and doubtful[
-            k
-        ] == node:
-            reach[k] = axes @ reach[k] @ axes.T
+    for k in np.flatnonzero(np.isin(doubtful, list(frame.supports.turned))):
+        axes = frame.supports.turned[int(doubtful[k])]
+        reach[k] = axes @ reach[k] @ axes.T
     found = []
     for part in (slice(0, 2 + frame.space), slice(2 + frame.space, width)):
         block, free = reach[:, part, part], ~held[:, part]
