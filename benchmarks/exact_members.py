@@ -9,6 +9,7 @@ from harness import compare, measure
 
 E, A, INERTIA, SPAN, LOAD = 210e9, 0.01, 1e-4, 10.0, -1e4
 COUNT = 200
+DEEP = 1e9  # the springs of a bed are bars to one node this far below
 ANGLES = np.linspace(0.5, 1.4, COUNT)  # half of each arch's opening
 BEDS = 4 * E * INERTIA * (np.linspace(2, 8, COUNT) / SPAN) ** 4
 
@@ -59,9 +60,9 @@ def _mesh(points: Any, count: int) -> Any:
     return ops
 
 
-def opensees_arches(count: int) -> Any:
+def opensees_arches(counts: list[int]) -> Any:
     found = []
-    for half in ANGLES:
+    for half, count in zip(ANGLES, counts):
         radius, angle = SPAN / 2 / np.sin(half), np.linspace(-half, half, count + 1)
         ops = _mesh(radius * np.column_stack([np.sin(angle), np.cos(angle)]), count)
         ops.fix(0, 1, 1, 1)
@@ -74,29 +75,28 @@ def opensees_arches(count: int) -> Any:
     return np.array(found)
 
 
-def opensees_beds(count: int) -> Any:
+def opensees_beds(counts: list[int]) -> Any:
     found = []
-    for bed in BEDS:
+    for bed, count in zip(BEDS, counts):
         x = np.linspace(0, SPAN, count + 1)
         ops = _mesh(np.column_stack([x, 0 * x]), count)
         ops.fix(0, 1, 0, 0)
-        ops.uniaxialMaterial("Elastic", 1, bed * SPAN / count)
-        ops.uniaxialMaterial("Elastic", 2, bed * SPAN / count / 2)
-        for node, place in enumerate(x.tolist()):
-            ground, material = count + 1 + node, 1 + (node in (0, count))
-            ops.node(ground, place, 0.0)
-            ops.fix(ground, 1, 1, 1)
-            ops.element("zeroLength", ground, ground, node, "-mat", material, "-dir", 2)
+        ops.node(count + 1, SPAN / 2, -DEEP)
+        ops.fix(count + 1, 1, 1, 1)
+        ops.uniaxialMaterial("Elastic", 1, bed * SPAN / count * DEEP)
+        for node in range(count + 1):
+            share = 0.5 if node in (0, count) else 1.0
+            ops.element("Truss", count + node, count + 1, node, share, 1)
         ops.load(0, 0, LOAD, 0)
         ops.analyze(1)
         found.append(ops.nodeDisp(0, 2))
     return np.array(found) * BEDS**0.75
 
 
-def enough(meshed: Callable[[int], Any], exact: Any) -> int:
-    """The count of elements for 1e-5, from the error of a coarse mesh."""
-    error = np.abs(meshed(100) - exact).max() / np.abs(exact).max()
-    return int(100 * np.sqrt(error / 1e-5) * 1.02) + 1
+def enough(meshed: Callable[[list[int]], Any], exact: Any) -> list[int]:
+    """For each structure, the elements that 1e-5 takes, from a coarse mesh's error."""
+    errors = np.abs(meshed([100] * COUNT) / exact - 1)
+    return np.ceil(102 * np.sqrt(errors / 1e-5)).astype(int).clip(2).tolist()
 
 
 if __name__ == "__main__":
@@ -105,13 +105,7 @@ if __name__ == "__main__":
         ("beams on a bed", beds, opensees_beds),
     ):
         mine = measure(ours)
-        count = enough(theirs, mine.answer)
-        peer = measure(theirs, count, repeats=3, warm=(10,))
-        compare(
-            f"200 {title}",
-            mine,
-            f"OpenSeesPy with {count} elements each",
-            peer,
-            20,
-            1e-5,
-        )
+        counts = enough(theirs, mine.answer)
+        peer = measure(theirs, counts, repeats=3, warm=([10] * COUNT,))
+        name = f"OpenSeesPy with {np.mean(counts):.0f} elements on average"
+        compare(f"200 {title}", mine, name, peer, 20, 1e-5)

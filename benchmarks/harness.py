@@ -1,11 +1,11 @@
 """Time pieces of work, each side in a process of its own, and print the ratios."""
 
 import multiprocessing
-import resource
 import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,8 @@ def _measure(
         start = time.perf_counter()
         answer = work(*arguments)
         times.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    status = Path("/proc/self/status").read_text()  # ru_maxrss would count the parent
+    peak = int(status.partition("VmHWM:")[2].split()[0]) / 1024
     return Timing(statistics.median(times), peak, answer)
 
 

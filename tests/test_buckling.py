@@ -257,6 +257,27 @@ def test_a_large_frame_is_estimated_first_and_still_exact():
     assert row_of_columns(220).buckle(3).factors == exact([4 * EULER] * 3)
 
 
+def test_round_off_is_not_taken_for_compression():
+    moved, stiff = beam((3, 2.2)), beam((3, 4), section={"A": 1e4})
+    moved.load(node="A", ux=0.01, rz=0.003)
+    stiff.load(node="B", fx=-0.8, fy=0.6)
+    for m in (moved, stiff):
+        with pytest.raises(dx.ModelError, match="nothing in compression"):
+            m.buckle()
+
+
+def test_a_free_spin_is_harmless_in_a_strut_but_not_in_a_beam():
+    pin = ["rx", "ry", "rz"]
+    m = column(
+        "fixed", ["uy", "uz", *pin], (L, 0, 0), release_start=pin, release_end=pin
+    )
+    assert m.buckle().factors[0] == exact(np.pi**2 * EIY / L**2)
+    m.load(member="AB", qy=-1)
+    for analyse in (m.buckle, lambda: m.solve(second_order=True)):
+        with pytest.raises(dx.MechanismError, match="'AB' is loose.* rx"):
+            analyse()
+
+
 def test_plain_messages():
     m = beam(L)
     m.load(node="B", fx=1, fy=1)
@@ -264,6 +285,10 @@ def test_plain_messages():
         m.buckle()
     with pytest.raises(dx.ModelError, match="truss bar stays straight"):
         column(theory="truss").buckle()
+    m = beam(L, "pinned", "pinned", theory="truss")
+    m.load(member="AB", qx=1)
+    with pytest.raises(dx.ModelError, match="cannot make the structure buckle"):
+        m.buckle()
     with pytest.raises(dx.MechanismError, match="'B' is loose in uy"):
         column(far=None, theory="truss").buckle()
     with pytest.raises(dx.ModelError, match="count is 0"):
@@ -289,3 +314,45 @@ def test_stability_functions(u):
             assert found[[0, 0, 1, 1], [0, 1, 1, 3]] == close(
                 [float(mp.re(v)) for v in expected], 1e-12
             )
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_drawn_unequal_i_knows_its_wagner_term(sign):
+    """Thin-walled constants of Kitipornchai and Trahair (1980)."""
+    h, top, bottom, t = 0.4, 0.2, 0.1, 0.002
+    points = {
+        "a": [h, -top / 2],
+        "b": [h, 0],
+        "c": [h, top / 2],
+        "d": [0, -bottom / 2],
+        "e": [0, 0],
+        "f": [0, bottom / 2],
+    }
+    m = frame(
+        {"A": (0, 0, 0), "B": (L, 0, 0)},
+        {"AB": {"section": "I"}},
+        dict(zip("AB", FORKS)),
+        theory="vlasov",
+    )
+    m.section(
+        "I",
+        points=points,
+        walls=[{"points": list(w), "t": t} for w in ("ab", "bc", "be", "de", "ef")],
+    )
+    m.load(node="A", mz=-sign)
+    m.load(node="B", mz=sign)
+    below = (top * h + h * h / 2) / (top + bottom + h)
+    y, flanges = np.array([h - below, -below]), t * np.array([top, bottom]) ** 3 / 12
+    areas = t * np.array([top, bottom])
+    Iz = areas @ y**2 + t * (y[0] ** 3 - y[1] ** 3) / 3
+    Iyr = areas @ y**3 + flanges @ y + t * (y[0] ** 4 - y[1] ** 4) / 4
+    weak, half = np.pi**2 * E * flanges.sum() / L**2, sign * (
+        flanges @ y / flanges.sum() - Iyr / Iz / 2
+    )
+    twisting = (
+        h**2 * flanges.prod() / flanges.sum() ** 2
+        + 8e7 * (top + bottom + h) * t**3 / 3 / weak
+    )
+    assert m.buckle().factors[0] == close(
+        weak * (half + np.sqrt(half**2 + twisting)), 2e-3
+    )

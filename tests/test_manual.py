@@ -1,6 +1,7 @@
 """Run the Python in the README and the manual. A text block after it is its output."""
 
 import re
+import runpy
 import subprocess
 import sys
 
@@ -56,3 +57,21 @@ def test_example_scripts(path, tmp_path):
         text=True,
     )
     assert done.returncode == 0 and done.stdout, done.stderr
+
+
+def test_the_verification_page_shows_todays_values():
+    rows = runpy.run_path(ROOT / "benchmarks" / "verification.py")["rows"]()
+    page = (ROOT / "docs" / "verification.md").read_text("utf-8").splitlines()
+    assert len(rows) > 50
+    for row in rows[2:]:
+        cells = row.split(" | ")
+        start = " | ".join(cells[:3])
+        [shown] = [line.split(" | ")[3] for line in page if line.startswith(start)]
+        assert float(shown) == pytest.approx(float(cells[3]), rel=1e-4, abs=0)
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [
+        page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme
+    ] == []

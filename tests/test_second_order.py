@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from helpers import ALPHA, EI, EIY, GAS, GJ, assert_same, beam, close, frame
@@ -90,6 +92,26 @@ def test_sway_imperfection_and_combinations_that_do_not_add(end, sway):
     assert r.envelope(["dead", "both"]).member("AB").extremes.Mz.min_case == "both"
 
 
+def test_rigid_offsets_and_raised_masses_lean_with_the_sway():
+    m = beam((0, L), offset_start=[0, 0.5], offset_end=[0, -1], material="light")
+    m.material("light", E=2e12, density=0)
+    m.mass("B", 0.1, offset=[0, 2])
+    m.load(gravity=10)
+    m.imperfection(sway=0.005)
+    assert solved(m).reaction("A").mz == close(0.005 * (L + 2), 1e-6)
+
+
+def test_lost_digits_are_not_called_instability():
+    nodes = {name: (0.6 * s, 0.8 * s) for name, s in zip("ABCD", [0, 2, 2.0001, 4])}
+    m = frame(nodes, "AB BC CD", {"A": "fixed"})
+    m.load(node="D", fx=-0.6, fy=-0.8, mz=1)
+    with pytest.warns(dx.ModelWarning, match="digits"), suppress(dx.ModelError):
+        try:
+            m.solve(second_order=True)
+        except dx.InstabilityError:
+            pytest.fail("the load is far below the critical one")
+
+
 def test_hermite_elements_give_the_textbook_matrix():
     m = beam(L, element="hermite")
     m.load(node="B", fx=-1000, fy=1)
@@ -180,3 +202,27 @@ def test_everything_at_once_keeps_equilibrium_and_starts_from_first_order(option
     first, second = m.solve(cases=["faint"]), m.solve(True, cases=["faint"])
     assert_same(sampled(second, "M1"), sampled(first, "M1"), 1e-6)
     assert m.solve(True, cases=["default"]).equilibrium().error < 1e-9
+
+
+def test_stresses_follow_the_secant_formula():
+    m = beam(L, "pinned", "uy")
+    data = m.to_dict() | {
+        "sections": {
+            "s": {
+                "regions": [{"outline": [[-0.1, 0], [0.1, 0], [0.1, 0.1], [-0.1, 0.1]]}]
+            }
+        }
+    }
+    data["members"]["AB"]["axis"] = [0.02, 0.05]
+    m = dx.Model.from_dict(data)
+    m.load(node="B", fx=-3000)
+    k = np.sqrt(3000 / (200e6 * 0.1 * 0.2**3 / 12))
+    member = solved(m).member("AB")
+    assert member.stress(L / 2, [0.1, 0.05]).sigma == close(
+        -3000 / 0.02 * (1 + 0.6 / np.cos(k * L / 2))
+    )
+    # 0.98341 is the centre's share at nu = 0.25 (Cervera and Blanco 2015, table 8.1).
+    shear = member.stress(0, [0, 0.05])
+    assert abs(shear.tau_xy) == close(
+        0.98341 * 1.5 * 3000 * 0.02 * k * np.tan(k * L / 2) / 0.02, 1e-3
+    )

@@ -173,5 +173,8 @@ def test_plain_messages():
     m.material("light", E=1)
     with pytest.raises(dx.ModelError, match="no mass"):
         m.modes()
+    for options in ({}, {"theory": "timoshenko", "element": "linear"}):
+        with pytest.raises(dx.ModelError, match="no mass can move"):
+            beam(L, far="fixed", **options).modes(mass="lumped")
     with pytest.raises(dx.ModelError, match="did you mean 'lumped'"):
         beam(L).modes(mass="lump")

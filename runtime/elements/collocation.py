@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.sparse.csgraph import connected_components
 
 from directrix.runtime.elements.piecewise import gauss, through, to_legendre
 from directrix.runtime.vocabulary import Array
@@ -33,9 +32,10 @@ def rates(W: Array, source: Array, given: Array, size: Array) -> Array:
     n = W.shape[-1] // 2
     W, source = W * size[:, None, None, None], source * size[:, None, None, None]
     links = W.any(axis=(0, 1)).reshape(2, n, 2, n).any(axis=(0, 2))
-    count, label = connected_components(links, directed=False)
+    reach = np.linalg.matrix_power(links | links.T | np.eye(n, dtype=bool), n)
+    label = reach.argmax(axis=1)
     out = np.empty(source.shape)
-    for block in range(count):
+    for block in np.unique(label):
         rows = np.flatnonzero(np.tile(label, 2) == block)
         part = W[:, :, rows[:, None], rows]
         out[:, :, rows] = _block(part, source[:, :, rows] + part @ given[:, None, rows])

@@ -114,7 +114,7 @@ class Group:
                 f"{self.frame.member_label(self.members[row])}: its stiffness or load overflows"
             )
         self.releases = Releases(
-            stiffness, loads, self.connection.released, self._refuse
+            stiffness, loads, self.connection.released, self.refuse_loose
         )
         self.stiffness, self.loads = self.releases.stiffness, self.releases.loads
 
@@ -163,7 +163,7 @@ class Group:
         state.terms[:, :, n:] = through(np.einsum("ptij,pcjt->pcit", change, values), t)
         return state
 
-    def _refuse(self, row: int, value: int) -> None:
+    def refuse_loose(self, row: int, value: int) -> None:
         end, index = divmod(value, len(self.theory.nodal))
         node = self.frame.nodes.names[self.frame.ends[self.members[row], end]]
         field = self.theory.nodal[index]

@@ -1,11 +1,11 @@
 """Fields inside members as piecewise polynomials, and their true extremes."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.special import comb
 
 from directrix.runtime.elements.pieces import Pieces
 from directrix.runtime.vocabulary import Array
@@ -139,8 +139,15 @@ def to_legendre(t: Array) -> Array:
 @cache
 def to_powers(count: int) -> Array:
     """series @ this gives the powers of t of a Legendre series on [0, 1]."""
-    n, k = np.indices((count, count))
-    return (-1.0) ** (n + k) * comb(n, k) * comb(n + k, k)
+    return np.array(
+        [
+            [
+                (-1.0) ** (n + k) * math.comb(n, k) * math.comb(n + k, k)
+                for k in range(count)
+            ]
+            for n in range(count)
+        ]
+    )
 
 
 def through(values: Array, t: Array) -> Array:

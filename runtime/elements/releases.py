@@ -40,6 +40,7 @@ class Releases:
         size = np.abs(f * scale[:, :, None]).max(axis=1, keepdims=True)
         for row, mode, _ in np.argwhere(work > 1e-9 * size)[:1]:
             refuse(self.rows[row], np.abs(vectors[row, :, mode] / scale[row]).argmax())
+        self._loose = vectors * loose[:, None]
         inverses = np.where(loose, 0, 1 / np.where(loose, 1, values))
         self._modes = vectors * np.sqrt(np.abs(inverses))[:, None]
         self._flexibility = vectors * inverses[:, None] @ vectors.swapaxes(1, 2)
@@ -65,6 +66,13 @@ class Releases:
         held -= self._flexibility[mine] @ self._K[mine] @ held
         out[there] = np.concatenate([held, self._modes[mine]], axis=2)
         return out
+
+    def loose(self, rows: Array) -> tuple[Array, Array]:
+        """Which of some members can move freely between their releases, and how."""
+        if not len(self.rows):
+            return self.rows, np.zeros((0, *self.stiffness.shape[1:]))
+        mine = np.flatnonzero(np.isin(self.rows, rows) & self._loose.any(axis=(1, 2)))
+        return np.searchsorted(rows, self.rows[mine]), self._loose[mine]
 
     def complete(self, ends: Array, factors: Array) -> Array:
         """Fill in the released end values of (members, ENDS, columns)."""

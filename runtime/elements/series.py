@@ -1,7 +1,6 @@
 """The mixed form of short pieces on which W is constant, by the exponential's series."""
 
 import numpy as np
-from scipy.special import factorial
 
 from directrix.runtime.elements.collocation import WEIGHTS, T, balance
 from directrix.runtime.vocabulary import Array
@@ -23,7 +22,7 @@ def mixed_form(W: Array, source: Array, size: Array) -> Array:
     powers[0], powers[1] = np.eye(order), W
     for k in (2, 3):
         np.matmul(powers[k - 1], W, out=powers[k])
-    fourth, shares = powers[3] @ W, 1 / factorial(np.arange(TERMS))
+    fourth, shares = powers[3] @ W, 1 / np.cumprod([1.0, *range(1, TERMS)])
     sums = np.tensordot(shares.reshape(-1, 4), powers, 1)  # Paterson and Stockmeyer
     transfer = sums[-1]
     for term in sums[-2::-1]:

@@ -147,7 +147,18 @@ class Batch:
             cell = self.cells.locate(row, s)
             values = self.basis.values(cell, s) @ self.shapes[self._alike(cell)]
             np.add.at(out, row, integrate(values, blocks[mine], 1))
+        self._check_loose(out)
         return self._joined(out)
+
+    def _check_loose(self, geometric: Array) -> None:
+        """A free motion between releases buckles at once if the forces work on it."""
+        rows, motions = self.group.releases.loose(self.rows)
+        for row, motion in zip(rows, motions):
+            work = np.abs(geometric[row, :, : len(motion)] @ motion).max()
+            if work > 1e-10 * np.abs(geometric[row]).max() * np.abs(motion).max():
+                self.group.refuse_loose(
+                    self.rows[row], int(np.abs(motion).max(axis=1).argmax())
+                )
 
     def _moving(self, pieces: Pieces, t: Array, part: Array, used: Array) -> Array:
         """Some rows of (u, Du) at the points of some pieces."""

@@ -1,6 +1,7 @@
 """Linear buckling: (K + G(constant) + λ G(case)) x = 0."""
 
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ def buckle(
     if not len(modes.values):
         raise ModelError(
             f"case {case!r} cannot make the structure buckle: whatever it compresses "
-            "is held. A truss bar stays straight; give it a beam theory to let it buckle"
+            "is held. A truss bar stays straight, and so may a single finite element"
         )
     if len(modes.values) < count:
         message = f"the model has only {len(modes.values)} buckling modes"
@@ -81,8 +82,20 @@ class _Buckling(Problem):
         values, vectors = Eigenproblem(
             space, discrete.constant, G * -1.0, discrete.rough
         ).lowest(count, hint=self.hint)
+        real = values < self._absurd
+        values, vectors = values[real], vectors[:, real]
         self.hint = values[0] if len(values) == count else 0.0
         return values, vectors
+
+    @cached_property
+    def _absurd(self) -> float:
+        """A factor past this is round-off: its forces would mean strains of millions."""
+        force = max(prestress.sizes().max() for prestress in self.scaled.groups)
+        diagonal, frame = self.reduced.system.stiffness.diagonal(), self.reduced.frame
+        stiffest = (
+            diagonal[frame.dofs.field < 2 + frame.space].max() * frame.axes.length.max()
+        )
+        return 1e9 * stiffest / force if force and stiffest else np.inf
 
     def line(self, group: int, pieces: Pieces, t: Array, part: Array) -> Array:
         return -self.scaled.groups[group].line(pieces, t, part)

@@ -5,6 +5,7 @@ import numpy as np
 from directrix.errors import ModelError
 from directrix.runtime.frame import Frame
 from directrix.runtime.properties import Properties
+from directrix.runtime.stability.problem import Loaded
 from directrix.runtime.vocabulary import Array, unknown
 
 
@@ -14,6 +15,7 @@ class Imperfections:
     def __init__(self, frame: Frame, case: str) -> None:
         self.frame, count = frame, len(frame.members)
         self.lean, self.bows = np.zeros((count, 3)), np.zeros((2, count, 3))
+        self.overall = np.zeros(3)  # the lean of the whole frame, and so of its masses
         for number, spec in enumerate(frame.imperfections, 1):
             place = f"imperfection {number}: "
             for name in {*(spec.cases or ())} - frame.loads.factors.keys():
@@ -27,6 +29,7 @@ class Imperfections:
             acts = spec.cases is None or case in spec.cases
             if spec.sway is not None:
                 self.lean[members] += acts * self._sway(spec.sway, place)
+                self.overall += (acts and names is None) * self._sway(spec.sway, place)
                 continue
             rise = np.array(
                 [0, *spec.bow] if isinstance(spec.bow, tuple) else [0, spec.bow, 0]
@@ -46,6 +49,28 @@ class Imperfections:
                 f"{place}sway is horizontal, so it has no component upward"
             )
         return lean
+
+    def on_arms(self, loaded: Loaded) -> Array:
+        """Over the unknowns: the moments of the forces on rigid offsets that lean."""
+        frame, moments = self.frame, np.zeros((len(self.frame.nodes), 6))
+        for prestress in loaded.groups if frame.offsets.any() else ():
+            members = prestress.members
+            shift = (frame.offsets[members] @ frame.up)[:, :, None] * self.lean[
+                members, None
+            ]
+            np.add.at(
+                moments[:, 3:], frame.ends[members], np.cross(shift, prestress.on_arms)
+            )
+        masses, gravity = (
+            frame.masses,
+            loaded.case.solution.system.frame.loads.gravity[:, 0],
+        )
+        moments[masses.nodes, 3:] += np.outer(
+            masses.mass * (masses.offsets @ frame.up), np.cross(self.overall, gravity)
+        )
+        return np.pad(
+            moments[:, frame.slots].ravel(), (0, frame.dofs.count - frame.dofs.regular)
+        )
 
     def at(self, properties: Properties, members: Array, s: Array) -> Array:
         """(k, 2n, 1): (u, Du) of the node line. Only slopes and turns do work."""

@@ -31,8 +31,9 @@ def prestresses(case: Case) -> list["Prestress"]:
     found = [Prestress(case, k) for k in range(len(system.groups))]
     sizes = [prestress.sizes() for prestress in found]
     largest = max(largest, *(size.max() for size in sizes))
+    noise = max(NOISE * largest, *(prestress.round_off() for prestress in found))
     for prestress, size in zip(found, sizes):
-        prestress.forces.terms[size < NOISE * largest] = 0
+        prestress.forces.terms[size < noise] = 0
         prestress.warn_of_missing_wagner_terms()
     return found
 
@@ -59,6 +60,16 @@ class Prestress:
             np.abs(self.forces.terms).sum(axis=2)
             / pieces.length[pieces.row, None] ** self.powers
         )
+
+    def round_off(self) -> float:
+        """The force that the last digits of the displacements stand for."""
+        group = self.group
+        ends = np.abs(group.turn) @ np.abs(self.case.displacements)[group.dofs, None]
+        powers = np.tile(self.powers[~self.theory.hinged], 2)
+        forces = (np.abs(group.stiffness) @ ends)[:, :, 0] / self.loading.length[
+            :, None
+        ] ** powers
+        return 1e-15 * float(forces.max())
 
     def line(
         self, pieces: Pieces, t: Array, part: Array, rows: Array | None = None
@@ -107,20 +118,24 @@ class Prestress:
             np.concatenate([self._lever(loads, loads.start) for loads in parts]),
         )
 
+    @cached_property
+    def on_arms(self) -> Array:
+        """(members, 2, 3): the global force of each member on the tips of its offsets."""
+        frame, count = self.group.frame, len(self.members)
+        forces = np.zeros((count, 2, 6))
+        forces[:, :, frame.slots] = self.case.end_forces(self.group).reshape(
+            count, 2, -1
+        )[:, :, : frame.dofs.width]
+        return -forces[:, :, :3]
+
     def arms(self) -> sparse.csr_array:
         """Over the unknowns: the rigid offsets, which swing under the end forces."""
-        frame, group = self.group.frame, self.group
+        frame = self.group.frame
         offsets, width = frame.offsets[self.members], frame.dofs.width
         if not offsets.any():
             return sparse.csr_array((frame.dofs.count,) * 2)
-        forces = np.zeros((len(self.members), 2, 6))
-        forces[:, :, frame.slots] = self.case.end_forces(group).reshape(
-            len(forces), 2, -1
-        )[:, :, :width]
-        blocks = np.zeros((2 * len(forces), 6, 6))
-        blocks[:, 3:, 3:] = stability.lever(-forces[:, :, :3], offsets).reshape(
-            -1, 3, 3
-        )
+        blocks = np.zeros((2 * len(offsets), 6, 6))
+        blocks[:, 3:, 3:] = stability.lever(self.on_arms, offsets).reshape(-1, 3, 3)
         dofs = frame.ends[self.members].reshape(-1, 1) * width + np.arange(width)
         return scatter(
             blocks[:, frame.slots][:, :, frame.slots], dofs, frame.dofs.count

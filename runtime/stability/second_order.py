@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from directrix.errors import InstabilityError, MechanismError
+from directrix.errors import InstabilityError, MechanismError, ModelError
 from directrix.runtime.elements.group import Group
 from directrix.runtime.elements.ritz import Ritz
 from directrix.runtime.frame import Frame
@@ -16,7 +16,7 @@ from directrix.runtime.stability.masses import weight_levers
 from directrix.runtime.stability.problem import Loaded, require_stable, unstable
 from directrix.runtime.stability.stressed import Stress, StressedExact, StressedRitz
 from directrix.runtime.statics.analysis import chosen_cases, indeterminacy, solve_cases
-from directrix.runtime.statics.reduced import Reduced
+from directrix.runtime.statics.reduced import DOUBTFUL, Reduced
 from directrix.runtime.statics.results import Result
 from directrix.runtime.statics.solution import Case
 from directrix.runtime.statics.system import System
@@ -30,7 +30,15 @@ def solve(frame: Frame, names: Sequence[str] | None) -> Result:
     cases = {}
     for name, factors in chosen_cases(frame, names).items():
         reduced = Reduced(System(frame.under(factors)))
-        cases[name] = _solve(reduced, name, Imperfections(frame, name))
+        try:
+            cases[name] = _solve(reduced, name, Imperfections(frame, name))
+        except InstabilityError as error:
+            if reduced.softest < DOUBTFUL / 100:
+                raise ModelError(
+                    f"case {name!r}: too few digits are certain to tell whether it is stable. "
+                    "Remove very short or very stiff members"
+                ) from error
+            raise
     return Result(cases, indeterminacy(reduced))
 
 
@@ -62,7 +70,7 @@ def _solve(elastic: Reduced, name: str, imperfections: Imperfections) -> Case:
         require_stable(elastic, loaded)
     for stress in stresses:
         stress.settled = True
-    drift = partial(_drift, case, stresses)
+    drift = partial(_drift, case, stresses, imperfections.on_arms(before))
     return Case(replace(case.solution, drift=drift, _fields={}), case.weights)
 
 
@@ -85,6 +93,7 @@ def _stressed(
         (prestress.arms() for prestress in loaded.groups), weight_levers(loaded.case)
     )
     system.stiffness = system.stiffness + system.arms
+    system.loads[:, 0] += imperfections.on_arms(loaded)
     return system, stresses
 
 
@@ -102,11 +111,13 @@ def _change(before: Loaded, after: Loaded) -> float:
     return gap / size if size else 0.0
 
 
-def _drift(case: Case, stresses: list[Stress]) -> tuple[list[Array], Array]:
+def _drift(
+    case: Case, stresses: list[Stress], leaning: Array
+) -> tuple[list[Array], Array]:
     """The resultants, about the origin, that the members and the rigid arms gain."""
     system = case.solution.system
     frame = system.frame
-    pushes = -(system.arms @ case.displacements)[: frame.dofs.regular]
+    pushes = (leaning - system.arms @ case.displacements)[: frame.dofs.regular]
     arms = pushes @ carry(frame.points)[:, frame.slots].reshape(-1, 6)
     return [
         stress.drift(case.solution.fields(k)) for k, stress in enumerate(stresses)

@@ -86,6 +86,8 @@ class _Vibration(Problem):
                 self.shift = self._first_shift(discrete, problem)
         for _ in range(4):
             values, vectors = problem.lowest(count, self.shift)
+            if not len(values):
+                break
             vectors = vectors / np.sqrt(
                 np.sum(vectors * space.apply(M, vectors), axis=0)
             )

@@ -25,6 +25,7 @@ class Reduced:
 
     def __init__(self, system: System, loose: sparse.csc_array | None = None) -> None:
         self.system, self.frame = system, system.frame
+        self.softest = 1.0  # the lowest eigenvalue, once the matrix is factorised
         supports = self.frame.supports
         self.skew, stiffness = supports.skew, system.stiffness
         if self.skew is not None:
@@ -56,6 +57,7 @@ class Reduced:
         if not len(self.free):
             return solve
         value, mode = softest_mode(self.matrix, solve)
+        self.softest = abs(value)
         if not abs(value) > SINGULAR:
             raise self.mechanism(
                 mode, "the structure is a mechanism, or too near to one to solve"
