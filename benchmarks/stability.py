@@ -12,6 +12,8 @@ def analyse(kind: str, jitter: float, storeys: int = 20) -> Any:
     m.load(node=frame.free.tolist(), fx=SIDEWAYS, fy=DOWN)
     if kind == "static":
         return m.solve().displacements()[-1, 0]
+    if kind == "second order":
+        return m.solve(second_order=True).displacements()[-1, 0]
     return m.modes(10).frequencies[0] if kind == "ten modes" else m.buckle(5).factors[0]
 
 

@@ -107,6 +107,7 @@ def physics(theory, seed, **drawing):
 DRAWINGS = [
     {"turn": 2.0, "shift": 70.0, "order": -1, "backward": True},
     {"split": True, "metre": 1e3, "newton": 1e3},
+    {"metre": 1e-6, "newton": 1e-7},
 ]
 
 

@@ -35,8 +35,7 @@ class Basic:
         self.group, self.members, self.frame = group, group.members, group.frame
         self._refuse_ground()
         nodal, self.length = group.theory.nodal, group.loading.length
-        turning = np.isin(nodal * 2, STANDARD[3:])
-        self.levers = np.where(turning, self.length[:, None], 1.0)
+        self.levers = np.tile(self._levers(), 2)
         self.end_motions = np.hstack(
             [
                 self.motions(np.arange(len(self.members)), s)[:, ~group.theory.hinged]
@@ -52,6 +51,25 @@ class Basic:
         self.A = self.pick @ whole
         self.D = self.pick @ group.stiffness @ self.pick.swapaxes(1, 2)
         self.fixed = -self.pick @ group.loads
+
+    def _levers(self) -> Array:
+        """(members, nodal fields): the size of each force per unit of plain force.
+
+        An extra field has no known dimension, so its stiffness is compared with the
+        softest of the standard ones.
+        """
+        theory, length = self.group.theory, self.length[:, None]
+        levers = np.where(np.isin(theory.fields, STANDARD[3:]), length, 1.0)
+        if theory.extras:
+            energy = self.group.properties.call("energy", self.members)
+            rates = np.einsum("kii->ki", energy)[:, len(theory.fields) :]
+            extra = np.isin(theory.fields, theory.extras) & (rates > 0)
+            plain = (rates / levers**2)[:, np.isin(theory.fields, STANDARD)]
+            least = np.where(plain > 0, plain, np.inf).min(axis=1, keepdims=True)
+            levers = np.where(
+                extra & np.isfinite(least), np.sqrt(rates / least), levers
+            )
+        return levers[:, ~theory.hinged]
 
     def motions(self, rows: Array, s: Array) -> Array:
         """(k, fields, 6) under rigid motions that each move the member by about one."""

@@ -54,6 +54,13 @@ class Structure:
         self.arms = np.where(np.isin(frame.dofs.fields, STANDARD[:3]), 1, self.size)[
             frame.dofs.field
         ]
+        for basic in self.basics:
+            nodal = basic.group.theory.nodal
+            for name in set(nodal) - set(STANDARD):
+                dofs = frame.dofs.at_ends[name][basic.members]
+                self.arms[dofs[dofs >= 0]] = basic.levers[
+                    np.nonzero(dofs >= 0)[0], nodal.index(name)
+                ]
         springs = frame.supports.spring_axes
         self.levers = self.gathered(
             [np.abs(b.pick) @ b.levers[:, :, None] for b in self.basics]
