@@ -42,6 +42,11 @@ class Theory:
         self.nodal: tuple[str, ...] = module.ENDS[: len(module.ENDS) // 2]
         self.extras = tuple(name for name in self.fields if name not in STANDARD)
         self.hinged = np.array([name not in self.nodal for name in self.fields])
+        # The power of length by which each force differs from a plain one; an extra
+        # field's is taken as a bimoment's. It serves to judge round-off only.
+        self.powers = np.array(
+            [STANDARD.index(f) // 3 if f in STANDARD else 2 for f in self.fields]
+        )
         self.integrals: dict[str, dict[str, Any]] = module.INTEGRALS
         # A member that resists a rigid motion passes force to the ground.
         moved = {*self.fields, *(TILTS[name] for name in self.fields if name in TILTS)}

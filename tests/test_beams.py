@@ -177,6 +177,18 @@ def test_skew_roller_and_its_settlement():
     assert r.displacement("B", "lift").uy == close(0.01 / np.cos(np.pi / 6))
 
 
+def test_the_public_matrices_solve_a_skew_support():
+    m = beam(L, "pinned")
+    m.support("B", ["uy"], angle=30)
+    m.load(member="AB", qy=-10)
+    found = m.assemble()
+    free = found.support_axes.toarray()[:, ~found.held]
+    u = free @ np.linalg.solve(
+        free.T @ (found.stiffness @ free), free.T @ found.loads["default"]
+    )
+    assert u[3] == close(-20 * np.tan(np.pi / 6) * L / EA)
+
+
 def test_skew_support_and_skew_spring_in_space():
     m = beam((L, 0, 0), section={"Iy": 1e-4})
     m.support("B", ["uy"], axes=[[1, 0, 0], [0, 1, 1]])

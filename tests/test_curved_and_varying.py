@@ -181,6 +181,17 @@ def test_rectangle_tapered_in_depth_and_width(tip, size):
     assert r.displacement("B", "heat").uy == close(-ALPHA * 10 * 8)
 
 
+@pytest.mark.parametrize("twist", [0, 20])
+def test_weight_of_a_taper_whose_shear_centre_is_off_the_centroid(twist):
+    centre = {"shear_centre": [0.03, 0.01]}
+    m = beam(
+        (4, 1, 0), section=rectangle(0.6, 0.2) | centre, section_end="t", twist=twist
+    )
+    m.section("t", **rectangle(0.3, 0.2), J=1e-5, **centre)
+    m.load(gravity=10)
+    assert m.solve().reaction("A").fy == close(10 * DENSITY * 0.09 * 17**0.5)
+
+
 def test_conical_bar_by_an_exponent():
     m = beam(4, "pinned", "uy", theory="truss", section_end="t", taper={"A": 2})
     m.section("t", A=0.04)

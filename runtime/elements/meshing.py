@@ -25,7 +25,7 @@ def turning_pieces(loading: Loading, pieces: Pieces, smooth: float = SMOOTH) -> 
     varying = loading.properties.varying(members)
     projected = loading.distributed[loading.distributed.projected]
     watched = varying | axes.turning[members] & np.isin(members, projected.member)
-    t = lobatto(POINTS + 2)
+    t, levers = lobatto(POINTS + 2), loading.length[:, None] ** loading.theory.powers
     tail = to_legendre(t)[:, -2:]
     for _ in range(48 * bool(watched.any())):
         which = np.flatnonzero(watched[pieces.row])
@@ -35,16 +35,13 @@ def turning_pieces(loading: Loading, pieces: Pieces, smooth: float = SMOOTH) -> 
         # The shadow of a curve has a kink where the tangent lines up with the load.
         share = (pieces.size / pieces.length[pieces.row])[which, None]
         forces = loading.sources(pieces, t, heat=False)[which, :, loading.n :]
-        for part in (forces[:, :, :3], forces[:, :, 3:]):
-            values = part.reshape(len(which), len(t), -1)
-            size = np.zeros((len(members), 1))
-            np.maximum.at(
-                size[:, 0],
-                pieces.row[which],
-                np.abs(values).max(axis=(1, 2), initial=0),
-            )
-            errors = np.abs(values.swapaxes(1, 2) @ tail).max(axis=2) * share
-            rough |= (errors > smooth * size[pieces.row[which]]).any(axis=1)
+        values = (forces / levers[pieces.row[which], None, :, None]).reshape(
+            len(which), len(t), -1
+        )
+        size = np.zeros(len(members))
+        np.maximum.at(size, pieces.row[which], np.abs(values).max(axis=(1, 2)))
+        errors = np.abs(values.swapaxes(1, 2) @ tail).max(axis=2) * share
+        rough |= errors.max(axis=1) > smooth * size[pieces.row[which]]
         if not rough.any():
             break
         pieces = pieces.cut(*pieces.points(np.array([0.5]), which[rough]))

@@ -44,10 +44,7 @@ class Prestress:
         self.properties, self.theory = self.group.properties, self.group.theory
         self.members, self.n = self.group.members, len(self.theory.fields)
         self.loading = self.group.loading.under(case.factors)
-        fields, state = self.theory.fields, case.fields(group)
-        self.powers = np.array(
-            [STANDARD.index(f) // 3 if f in STANDARD else 2 for f in fields]
-        )
+        self.powers, state = self.theory.powers, case.fields(group)
         self.forces = Piecewise(state.pieces, state.terms[:, self.n :].copy())
         self._moves, self._turns = (
             self.theory.places(n) for n in (STANDARD[:3], STANDARD[3:])
