@@ -18,6 +18,10 @@ def analyse(kind: str, jitter: float, storeys: int = 20) -> Any:
 
 
 if __name__ == "__main__":
+    second = measure(
+        analyse, "second order", 0.0, repeats=1, warm=("second order", 0.0, 1)
+    )
+    print(f"second order: {second.seconds:.0f} s")
     for title, jitter in (("regular", 0.0), ("no two members alike", 0.2)):
         static = measure(analyse, "static", jitter).seconds
         for kind in ("ten modes", "five factors"):

@@ -67,6 +67,10 @@ def test_column_on_a_bed(k):
     assert column(bed={"uy": k}).buckle(3).factors == exact(loads[:3])
 
 
+def test_many_divisions_stay_cheap():
+    assert column(element="hermite", divisions=200).buckle().factors[0] == exact(EULER)
+
+
 def test_column_under_its_own_weight():
     m = beam((0, L))
     m.load(gravity=1)

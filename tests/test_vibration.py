@@ -110,6 +110,13 @@ def test_a_taut_chain_of_bars_is_stiffened_by_its_tension_alone():
     assert m.modes(1, prestress="default").frequencies == hertz(2 * 10 / 3 / (2 * MASS))
 
 
+def test_a_pendulum_bar_is_announced():
+    with pytest.warns(dx.ModelWarning, match="node 'B' in uy"):
+        assert beam(L, "pinned", theory="truss").modes(1).frequencies == hertz(
+            AXIAL[0] / 4
+        )
+
+
 def test_free_ring():
     nodes = {"A": (-900, 0), "B": (900, 0)}
     m = frame(nodes, {"AB": {"through": [0, 900]}, "BA": {"through": [0, -900]}}, {})

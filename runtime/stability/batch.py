@@ -10,6 +10,7 @@ from directrix.runtime.stability.prestress import Prestress
 from directrix.runtime.stability.shapes import member_shapes
 from directrix.runtime.vocabulary import STANDARD, Array
 
+WIDE = 150  # unknowns in a member, from which a matrix for each piece is too much
 CELLS = 128  # at once, which keeps the temporary arrays small
 
 
@@ -135,9 +136,17 @@ class Batch:
             form = form[:, used[:, None], used] * np.outer(
                 pieces.size[part], weights
             ).reshape(-1, 1, 1)
-            if len(used):
-                found = integrate(self._moving(pieces, t, part, used), form, len(t))
-                row, first = np.unique(pieces.row[part], return_index=True)
+            if not len(used):
+                continue
+            moving = self._moving(pieces, t, part, used)
+            row, first = np.unique(pieces.row[part], return_index=True)
+            if width > WIDE:
+                for k, *own in zip(
+                    row, *(np.split(v, first[1:] * len(t)) for v in (moving, form))
+                ):
+                    out[k] += integrate(own[0], own[1], len(own[0]))[0]
+            else:
+                found = integrate(moving, form, len(t))
                 out[row] += (
                     found if len(row) == len(part) else np.add.reduceat(found, first)
                 )

@@ -60,7 +60,10 @@ class Eigenproblem:
         try:
             return self._shifted(count, shift, step, restarts=500)
         except ArpackError:
-            raise ModelError(f"the search for {count} modes did not converge") from None
+            raise ModelError(
+                f"the search for {count} modes did not converge: they crowd together, as when "
+                "ever shorter waves buckle a member in pure shear"
+            ) from None
 
     def _shifted(
         self, count: int, shift: float, step: float, restarts: int

@@ -18,6 +18,7 @@ from directrix.runtime.stability.problem import (
     Problem,
     checked_count,
     with_slack_released,
+    work_on_loose,
 )
 from directrix.runtime.statics.analysis import chosen_cases, solve_cases
 from directrix.runtime.statics.factor import softest_mode
@@ -41,6 +42,13 @@ def modes(frame: Frame, count: int, mass: str, prestress: str | None) -> "Vibrat
     found = problem.solve(count)
     if not len(found.values):
         raise ModelError("no mass can move: the supports hold all of it")
+    for node, field in problem.held:
+        warnings.warn(
+            f"nothing stiffens node {node!r} in {field}, so it is taken as held and its "
+            "zero frequency is left out; support it that way",
+            ModelWarning,
+            stacklevel=3,
+        )
     if len(found.values) < count:
         warnings.warn(
             f"the model has only {len(found.values)} modes", ModelWarning, stacklevel=3
@@ -58,6 +66,7 @@ class _Vibration(Problem):
     ) -> None:
         frame = self.frame = reduced.frame
         self.lumped, self.heavy = lumped, _members_have_mass(frame)
+        self.held: list[tuple[str, str]] = []  # a loose direction that has mass
         self.nodal, self.shift = nodal_mass(frame), 0.0
         self.inertia, self.total = np.zeros((0, 3)), 0.0
         super().__init__(reduced, prestress, np.zeros(len(frame.loads.cases)), lumped)
@@ -79,6 +88,9 @@ class _Vibration(Problem):
     def eigen(self, discrete: Discrete, count: int) -> tuple[Array, Array]:
         space, M = discrete.space, self._mass(discrete)
         problem = Eigenproblem(space, discrete.constant, M)
+        if space.reduced.loose.shape[1]:
+            heavy = np.flatnonzero(work_on_loose(space.reduced, M, space.batches))
+            self.held = [space.reduced.loose_label(column) for column in heavy[:1]]
         if discrete.constant is None and not self.shift:
             try:
                 _ = space.reduced.solve
