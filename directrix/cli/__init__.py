@@ -1,5 +1,7 @@
 """The command line. Exit 0 on success, 1 when a check fails, 2 on bad input."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -21,6 +23,9 @@ for module in (solve, stability, collapse, section, generate, schema, audit):
 
 
 def main() -> None:
+    # Searching the imported modules for garbage costs a tenth of a short run.
+    gc.freeze()
+    atexit.register(gc.freeze)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack a name's letters
         sys.stdout.reconfigure(errors="backslashreplace")
