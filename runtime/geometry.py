@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from directrix.errors import ModelError
+from directrix.runtime.elements.piecewise import gauss
 from directrix.runtime.vocabulary import Array
 
 VERTICAL = 1e-9  # the sine below which a member counts as vertical
@@ -108,13 +109,11 @@ def helix(start: Array, end: Array, centre: Array, axis: Array, angle: float) ->
 
 def _parabola_length(slope: Array, rate: Array, x: Array) -> Array:
     """The arc length over a run x; by quadrature where the closed form would cancel."""
-    nodes, weights = np.polynomial.legendre.leggauss(12)
-    slopes = slope[..., None] + (rate * x)[..., None] * (nodes + 1) / 2
+    nodes, weights = gauss(12)
+    slopes = slope[..., None] + (rate * x)[..., None] * nodes
     primitive = [p * np.hypot(1, p) + np.arcsinh(p) for p in (slope, slope + rate * x)]
     closed = (primitive[1] - primitive[0]) / (2 * rate)
-    return np.where(
-        np.abs(rate * x) < 0.25, np.hypot(1, slopes) @ weights * x / 2, closed
-    )
+    return np.where(np.abs(rate * x) < 0.25, np.hypot(1, slopes) @ weights * x, closed)
 
 
 class Axes:

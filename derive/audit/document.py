@@ -6,7 +6,6 @@ from base64 import b64encode
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from markupsafe import Markup
 
 from directrix.errors import TheoryError
 from directrix.files import write_files
+from directrix.templates import new_environment
 
 FORMATS = ("html", "tex", "md")
 
@@ -209,14 +209,7 @@ def _picture(svg: str) -> str:
 
 @cache
 def _environment(format: str) -> jinja2.Environment:
-    folder = files("directrix.templates")
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
-        undefined=jinja2.StrictUndefined,
-        autoescape=format == "html",
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment(autoescape=format == "html")
     if format == "tex":  # LaTeX has its own use for braces
         environment.block_start_string, environment.block_end_string = "<%", "%>"
         environment.variable_start_string, environment.variable_end_string = "<<", ">>"

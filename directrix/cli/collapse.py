@@ -6,10 +6,17 @@ from typing import Annotated, Any
 import typer
 
 from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
-from directrix.cli.tables import cell, print_json, print_table, without_noise
+from directrix.cli.tables import (
+    cell,
+    nonzero_extremes,
+    print_json,
+    print_table,
+    without_noise,
+)
 from directrix.errors import ModelError
 from directrix.runtime.model.model import load
 from directrix.runtime.output.targets import Targets
+from directrix.runtime.statics.values import FORMAT
 
 DEFORMATIONS = ("elongation", "rotation_y", "rotation_z")
 
@@ -48,7 +55,7 @@ def collapse(
     if to and not path:
         raise ModelError("--to follows the path, so it cannot go with --no-path")
     found, ok = load(model, theories=theories or ()), True
-    printed: dict[str, Any] = {"format": 1}
+    printed: dict[str, Any] = {"format": FORMAT}
     results: list[Any] = []
     if not to:
         result = found.collapse(case, constant, interaction=interaction)
@@ -205,12 +212,7 @@ def _print_forces(title: str, state: dict[str, Any], *beside: dict[str, Any]) ->
         ]
         for each in (state, *beside)
     )
-    size = max(
-        abs(row[k]) for part in (rows, *others) for row in part for k in ("max", "min")
-    )
-    for row in rows:
-        row |= {key: without_noise(row[key], size) for key in ("max", "min")}
-    if rows := [row for row in rows if row["max"] or row["min"]]:
+    if rows := nonzero_extremes(rows, *others):
         print_table(title, rows)
     else:
         print(f"\n{title}: none")

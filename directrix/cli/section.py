@@ -7,8 +7,8 @@ import typer
 from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
 from directrix.cli.tables import cell, print_json, print_table
 from directrix.runtime.model.model import load
-from directrix.runtime.model.schema import FORMAT
 from directrix.runtime.output.targets import Targets
+from directrix.runtime.statics.values import FORMAT
 
 MOST_KERN_VERTICES = 24
 

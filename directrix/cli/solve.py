@@ -5,7 +5,13 @@ from typing import Annotated, Any
 import typer
 
 from directrix.cli.options import AsJson, Csv, ModelFile, Report, Theories, Vtk
-from directrix.cli.tables import cell, print_json, print_table, without_noise
+from directrix.cli.tables import (
+    cell,
+    nonzero_extremes,
+    print_json,
+    print_table,
+    without_noise,
+)
 from directrix.runtime.model.model import load
 from directrix.runtime.output.targets import Targets
 
@@ -79,10 +85,7 @@ def _extremes(members: dict[str, Any]) -> list[dict[str, Any]]:
             : len(member["extremes"]) // 2
         ]
     ]
-    size = max(max(abs(row["max"]), abs(row["min"])) for row in rows)
-    for row in rows:
-        row.update({key: without_noise(row[key], size) for key in ("max", "min")})
-    return [row for row in rows if row["max"] or row["min"]]
+    return nonzero_extremes(rows)
 
 
 COMMANDS = [solve]

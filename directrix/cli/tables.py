@@ -37,3 +37,13 @@ def cell(value: Any) -> str:
 def without_noise(value: float, size: float) -> float:
     """Zero for what is only round-off beside values of this size."""
     return 0.0 if abs(value) < 1e-11 * size else value
+
+
+def nonzero_extremes(
+    rows: Sequence[dict[str, Any]], *beside: Sequence[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """The rows whose max or min is more than round-off, here and beside the others."""
+    keys = ("max", "min")
+    size = max(abs(row[k]) for part in (rows, *beside) for row in part for k in keys)
+    rows = [row | {k: without_noise(row[k], size) for k in keys} for row in rows]
+    return [row for row in rows if row["max"] or row["min"]]

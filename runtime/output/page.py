@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 import jinja2
@@ -22,6 +21,7 @@ from directrix.runtime.output.display import printable
 from directrix.runtime.output.sampling import frame_of
 from directrix.runtime.output.tables import Stresses, Table
 from directrix.runtime.statics.results import Result
+from directrix.templates import new_environment
 
 if TYPE_CHECKING:
     from directrix.runtime.model.model import Model
@@ -100,14 +100,7 @@ def _render(found: list[Chapter], rows: int, **context: Any) -> str:
 
 @cache
 def _environment() -> jinja2.Environment:
-    folder = files("directrix.templates")
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
-        undefined=jinja2.StrictUndefined,
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment(autoescape=True)
     environment.filters["printable"] = printable
     return environment
 

@@ -10,7 +10,7 @@ from directrix.errors import ModelError
 from directrix.runtime.output.display import Displayed
 from directrix.runtime.plastic.materials import numbers
 from directrix.runtime.plastic.outline import Outline
-from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.statics.values import FORMAT
 from directrix.runtime.vocabulary import Array, frozen, unknown
 
 AXES = {"y": 1, "z": 2}

@@ -13,7 +13,7 @@ from directrix.runtime.plastic.forces import Forces
 from directrix.runtime.plastic.limit import cannot_collapse, limit
 from directrix.runtime.plastic.tracer import first_yield
 from directrix.runtime.plastic.yielding import Yielding
-from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.statics.values import FORMAT
 from directrix.runtime.vocabulary import Array
 
 MEET = 1e-6

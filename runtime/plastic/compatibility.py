@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from directrix.runtime.plastic.structure import Structure
-from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.statics.values import FORMAT
 from directrix.runtime.vocabulary import STANDARD, Array, frozen, internal_name
 
 DENSE = 600  # columns, up to which the rank comes from singular values

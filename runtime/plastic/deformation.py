@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
-from directrix.runtime.frame import Frame
 from directrix.runtime.member_loads import SNAP
 from directrix.runtime.plastic.basic import Basic
 from directrix.runtime.plastic.materials import numbers
 from directrix.runtime.plastic.strength import FIELDS
 from directrix.runtime.plastic.structure import Name, columns
 from directrix.runtime.plastic.yielding import Yielding
-from directrix.runtime.statics.results import at_node
+from directrix.runtime.statics.results import Displaced
 from directrix.runtime.statics.values import Values
 from directrix.runtime.vocabulary import STANDARD, Array, frozen
 
@@ -71,24 +70,14 @@ def node_at(yielding: Yielding, member: int, ends: Array) -> str | None:
     return yielding.frame.nodes.names[yielding.frame.ends[member, ends.argmax()]]
 
 
-class Deformation:
+class Deformation(Displaced):
     """Displacements in global axes. Without a `state` of force, members are rigid."""
-
-    _frame: Frame
 
     def __init__(
         self, yielding: Yielding, u: Array, kinks: Kinks, state: Array | None = None
     ) -> None:
         self._yielding, self._frame = yielding, yielding.frame
         self._u, self._kinks, self._strained = frozen(u + 0.0), kinks, state
-
-    def displacement(self, node: Name) -> Values:
-        return at_node(self._frame, self._frame.nodes.find(node), self._u)
-
-    def displacements(self) -> Array:
-        """One row a node: (ux uy rz), or (ux uy uz rx ry rz) in space."""
-        dofs = self._frame.dofs
-        return self._u[: dofs.regular].reshape(-1, dofs.width)
 
     def deflection(self, member: Name, s: ArrayLike) -> Values:
         """The translation of the point at a distance along a member, or of several."""
@@ -117,12 +106,6 @@ class Deformation:
         moved = self._moved(members, s).reshape(len(axes.length), points, -1)
         places = (axes.start[members] + axes.offsets(members, s)).reshape(-1, points, 3)
         return frozen(places[:, :, : moved.shape[2]]), frozen(moved)
-
-    def to_dict(self) -> dict[str, Any]:
-        names = self._frame.nodes.names
-        return {
-            "displacements": {name: dict(self.displacement(name)) for name in names}
-        }
 
     def _moved(self, members: Array, s: Array) -> Array:
         structure, out = self._yielding.structure, np.zeros((len(members), 3))

@@ -12,7 +12,7 @@ from directrix.generated import plasticity
 from directrix.runtime.model.schema import Material, checked
 from directrix.runtime.output.display import Displayed
 from directrix.runtime.sections.materials import Substance
-from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.statics.values import FORMAT
 from directrix.runtime.vocabulary import Array, frozen, refuse, unknown
 
 COMPONENTS = ("xx", "yy", "zz", "yz", "xz", "xy")

@@ -17,7 +17,7 @@ from directrix.runtime.plastic.state import State, damage, reached
 from directrix.runtime.plastic.structure import Name
 from directrix.runtime.plastic.tracer import Tracer
 from directrix.runtime.plastic.yielding import Yielding
-from directrix.runtime.statics.results import FORMAT
+from directrix.runtime.statics.values import FORMAT
 from directrix.runtime.vocabulary import STANDARD, Array, frozen, unknown
 
 Target = float | str

@@ -23,7 +23,7 @@ from directrix.runtime.stability.problem import (
 from directrix.runtime.statics.analysis import chosen_cases, scaled_case, solve_cases
 from directrix.runtime.statics.reduced import Reduced
 from directrix.runtime.statics.system import System
-from directrix.runtime.statics.values import Values
+from directrix.runtime.statics.values import FORMAT, Values
 from directrix.runtime.vocabulary import Array, frozen
 
 
@@ -166,7 +166,7 @@ class Buckling(ModalResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": 1,
+            "format": FORMAT,
             "case": self._scaled.name,
             "constant": self._constant and self._constant.name,
             "factors": self.factors.tolist(),

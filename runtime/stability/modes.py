@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from directrix.errors import ModelError
 from directrix.runtime.elements.piecewise import Piecewise, evaluate, turning_points
 from directrix.runtime.output.display import Displayed
 from directrix.runtime.stability.problem import Modes
-from directrix.runtime.statics.results import at_node
+from directrix.runtime.statics.results import Displaced
 from directrix.runtime.statics.values import Values
 from directrix.runtime.vocabulary import STANDARD, Array, frozen
 
@@ -72,37 +71,21 @@ def _peaks(terms: Array) -> Array:
     return out
 
 
-class Mode:
+class Mode(Displaced):
     """The shape of one mode."""
 
     def __init__(self, shapes: Shapes, index: int) -> None:
         self._shapes, self._index, self._frame = shapes, index, shapes.frame
 
     @cached_property
-    def _vector(self) -> Array:
+    def _u(self) -> Array:  # type: ignore[override]  # a cached_property can be set
         return frozen(
             self._shapes._raw[0][:, self._index] * self._shapes.scales[self._index]
             + 0.0
         )
 
-    def displacement(self, node: str | int) -> Values:
-        """In global axes."""
-        return at_node(self._frame, self._frame.nodes.find(node), self._vector)
-
-    def displacements(self) -> Array:
-        """One row a node."""
-        dofs = self._frame.dofs
-        return self._vector[: dofs.regular].reshape(-1, dofs.width)
-
     def member(self, name: str | int) -> "MemberMode":
         return MemberMode(self._shapes, self._index, self._frame.members.find(name))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "displacements": {
-                n: dict(self.displacement(n)) for n in self._frame.nodes.names
-            }
-        }
 
 
 class MemberMode:

@@ -24,7 +24,7 @@ from directrix.runtime.statics.analysis import chosen_cases, solve_cases
 from directrix.runtime.statics.factor import softest_mode
 from directrix.runtime.statics.reduced import SINGULAR, Reduced
 from directrix.runtime.statics.system import System
-from directrix.runtime.statics.values import Values
+from directrix.runtime.statics.values import FORMAT, Values
 from directrix.runtime.vocabulary import Array, frozen, unknown
 
 KINDS = ("consistent", "lumped")
@@ -205,7 +205,7 @@ class Vibration(ModalResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": 1,
+            "format": FORMAT,
             "frequencies": self.frequencies.tolist(),
             "total_mass": self.total_mass,
             "participation": {k: v.tolist() for k, v in self.participation.items()},

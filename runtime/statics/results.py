@@ -12,10 +12,9 @@ from directrix.runtime.statics.envelope import Envelope, plain
 from directrix.runtime.statics.equilibrium import Equilibrium, equilibrium
 from directrix.runtime.statics.members import Interior, MemberResult, all_extremes
 from directrix.runtime.statics.solution import Case
-from directrix.runtime.statics.values import Extreme, Values
+from directrix.runtime.statics.values import FORMAT, Extreme, Values
 from directrix.runtime.vocabulary import Array, force_name, frozen, unknown
 
-FORMAT = 1
 Name = str | int
 
 
@@ -37,6 +36,27 @@ def at_node(frame: Frame, node: int, values: Array, forces: bool = False) -> Val
             names.append(name)
             found.append(float(own.sum() if forces else own[0]))
     return Values(map(force_name, names) if forces else names, found)
+
+
+class Displaced:
+    """The nodes of a shape that is one vector over the unknowns, in global axes."""
+
+    _frame: Frame
+    _u: Array
+
+    def displacement(self, node: Name) -> Values:
+        return at_node(self._frame, self._frame.nodes.find(node), self._u)
+
+    def displacements(self) -> Array:
+        """One row a node: (ux uy rz), or (ux uy uz rx ry rz) in space."""
+        dofs = self._frame.dofs
+        return self._u[: dofs.regular].reshape(-1, dofs.width)
+
+    def to_dict(self) -> dict[str, Any]:
+        names = self._frame.nodes.names
+        return {
+            "displacements": {name: dict(self.displacement(name)) for name in names}
+        }
 
 
 class Result(Displayed):

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from directrix.runtime.vocabulary import unknown
 
+FORMAT = 1  # of every result's to_dict(); models and generated theories have their own
+
 
 class Values(Mapping[str, Any]):
     """A mapping whose keys are attributes too: values.uy or values["uy"]."""
