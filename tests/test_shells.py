@@ -1,13 +1,14 @@
 """Walls that deform, against converged shell and finite strip models."""
 
 import runpy
+from copy import deepcopy
 
 import numpy as np
 import pytest
-from helpers import ROOT, assert_same, close
+from helpers import ROOT, close
 from thin_members import box, channel, thin_beam
 
-from directrix.runtime.sections.full_law import of_walls
+from directrix.runtime.sections.full_law import fold_ties
 
 SCRIPT = runpy.run_path(ROOT / "benchmarks" / "shell_errors.py")
 # The longer columns take seconds, and the signature curve checks their values.
@@ -20,39 +21,44 @@ def test_shell_models(case):
     assert SCRIPT["values"](case, "folded") == close(expected, 0.01)
 
 
-@pytest.mark.parametrize("shape", [box, channel])
-@pytest.mark.parametrize(
-    "angles, corners, allowed",
-    [
-        ((0, 45, -60, 90), True, 1e-3),
-        ((30,) * 8, False, 1e-3),
-        ((30,) * 8, True, 0.015),
-    ],
-)
-def test_a_long_member_tends_to_the_full_law(
-    shape, angles, corners, allowed, monkeypatch
-):
-    """The flexibility of the tip, at a length of 100,000 depths.
+def tip_flexibility(section, length, **keys):
+    m = thin_beam(section, length, axis=[0, 0], **keys)
+    for name in ("fx", "fy", "fz", "mx", "my", "mz"):
+        m.load(node="B", case=name, **{name: 1})
+    result = m.solve()
+    return np.array([result.displacements(case)[1] for case in result.cases])
 
-    The full law also has the stiffness of solid corners, which shells lack. In strongly
-    unbalanced walls it shows, by less than their thickness over their width.
-    """
-    if not corners:
-        monkeypatch.setattr(
-            of_walls, "with_corners", lambda flexibility, *_: flexibility
-        )
-    found = []
-    for keys in (
-        {"tolerance": 1e-7 if shape is channel else 1e-3},
-        {"theory": "anisotropic"},
-    ):
-        m = thin_beam(shape(laminate="plies"), 1e7, angles=angles, axis=[0, 0], **keys)
-        for name in ("fx", "fy", "fz", "mx", "my", "mz"):
-            m.load(node="B", case=name, **{name: 1})
-        result = m.solve()
-        found.append(np.array([result.displacements(case)[1] for case in result.cases]))
-    roots = np.sqrt(found[1].diagonal())
-    assert_same(*(each / np.outer(roots, roots) for each in found), allowed)
+
+@pytest.mark.parametrize(
+    "walls", [{"t": 2}, {"laminate": "plies"}], ids=["steel", "[30]8"]
+)
+@pytest.mark.parametrize(
+    "shape, tolerance, allowed", [(box, 1e-3, 5e-5), (channel, 1e-7, 1.2e-3)]
+)
+def test_a_long_member_tends_to_the_full_law(shape, tolerance, allowed, walls):
+    """What the clamp and the folds add falls in proportion to the length."""
+    gaps = []
+    for length in (1e4, 1e5, 1e6):
+        found = tip_flexibility(shape(**walls), length, tolerance=tolerance)
+        expected = tip_flexibility(shape(**walls), length, theory="anisotropic")
+        roots = np.sqrt(expected.diagonal())
+        gaps.append(np.abs((found - expected) / np.outer(roots, roots)).max())
+    assert gaps[0] > 7 * gaps[1] > 49 * gaps[2] and gaps[2] < allowed
+
+
+def test_a_clamp_takes_an_eighth_from_the_sideways_deflection_of_a_box(monkeypatch):
+    """No beam that warps freely has that effect. Released from it, the walls deflect as
+    the full law of a shell says, whose sharp folds are free."""
+    case = deepcopy(
+        next(c for c in CASES if "[20]" in c["name"] and c["run"] == "solve")
+    )
+    clamped = SCRIPT["values"](case, "folded")[1]
+    monkeypatch.setattr(fold_ties, "sharp", lambda *_: ())
+    beam = SCRIPT["values"](case, "anisotropic")[1]
+    case["model"]["members"]["m"]["release_start"] = ["warp", "distortion"]
+    released = SCRIPT["values"](case, "folded")[1]
+    assert clamped == close(case["expect"][1]["value"], 0.002)
+    assert released == close(beam, 0.005) and released > 1.12 * clamped
 
 
 def test_the_manual_shows_the_errors_of_today():

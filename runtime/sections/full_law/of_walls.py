@@ -4,9 +4,9 @@ Away from its edges a wall's fields are polynomials, which one strip holds exact
 Narrow strips at the edges follow the boundary layer of its twisting moment.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
@@ -16,20 +16,19 @@ from directrix.runtime.numerics.hierarchical import hierarchical
 from directrix.runtime.numerics.motions import carry
 from directrix.runtime.numerics.piecewise import gauss
 from directrix.runtime.sections.body import On, Probe
-from directrix.runtime.sections.folded.strip_mesh import GENTLE
+from directrix.runtime.sections.full_law import fold_ties
 from directrix.runtime.sections.full_law.central import (
-    FORCES,
     HEAT,
     LOADS,
     Block,
     central,
 )
-from directrix.runtime.sections.full_law.corners import corners, with_corners
 from directrix.runtime.sections.full_law.free_warping import FreeWarping
 from directrix.runtime.sections.walls import wall_stresses
 from directrix.runtime.sections.walls.network import Network
 
 DEGREE = 6
+NARROWEST = 2e-4  # of a wall: a narrower layer does not matter, and would cost digits
 TIE = 1e4  # the stiffness of a fold, in widths of wall per thickness
 EX, ES, GXS, KX, KS, KXS, GSN, GXN = range(8)
 TILT_ALONG = section_strip.FIELDS.index("bx")
@@ -49,7 +48,9 @@ class WarpingWalls(FreeWarping):
         self.laws = np.array([self._law(k) for k in range(len(self.stacks))])
         self.heats = np.array([stack.heating for stack in self.stacks])
         self.heats *= ~body.panel[:, None, None]
-        self.cuts = [self._cuts(k) for k in range(len(self.stacks))]
+        twist, shear = self.laws[:, KXS, KXS], self.laws[:, GXN, GXN]
+        self._layers = np.sqrt(twist / shear) / body.length
+        self.cuts = [self._cuts(layer) for layer in self._layers]
         counts = np.array([len(cuts) - 1 for cuts in self.cuts])
         self.wall, self.first = np.repeat(np.arange(len(counts)), counts), np.cumsum(
             [0, *counts]
@@ -57,13 +58,13 @@ class WarpingWalls(FreeWarping):
         self.low = np.concatenate([cuts[:-1] for cuts in self.cuts])
         self.span = np.concatenate([np.diff(cuts) for cuts in self.cuts])
         self.unknowns, rigid = self._numbered()
-        blocks = [self._plates(), *self._booms(), *self._folds()]
+        kinks = self._tied(fold_ties.continuing(body, twist > 0))
+        blocks = [self._plates(), *self._booms(), *kinks]
         self.flexibility, self.free_strain, self.fields = central(blocks, rigid)
-        wall, end, sense, stiffness = corners(body, self.laws[:, GXS, GXS])
-        if len(wall):
-            shear = self.strains(wall.ravel(), end.ravel() * 1.0)[:, GXS, FORCES]
-            turning = (sense[..., None] * shear.reshape(-1, 2, 6)).mean(axis=1)
-            self.flexibility = with_corners(self.flexibility, turning, stiffness)
+        layered = ~body.panel & (self._layers > NARROWEST)
+        if folds := self._tied(fold_ties.sharp(body, layered)):
+            tied = central(blocks + folds, rigid).flexibility
+            self.flexibility = fold_ties.with_tied_shear(self.flexibility, tied)
 
     def _law(self, wall: int) -> Array:
         """A shear panel carries nothing else along x, but still keeps its shape."""
@@ -74,11 +75,9 @@ class WarpingWalls(FreeWarping):
         kept[[EX, GXS, KX, KXS]] = body.laws[wall].diagonal()[:4]
         return np.diag(kept)
 
-    def _cuts(self, wall: int) -> Array:
-        """A layer too narrow to matter is left out, as its strips would cost digits."""
-        law = self.laws[wall]
-        layer = np.sqrt(law[KXS, KXS] / law[GXN, GXN]) / self.body.length[wall]
-        if not 2e-4 < layer < 0.2:
+    @staticmethod
+    def _cuts(layer: float) -> Array:
+        if not NARROWEST < layer < 0.2:
             return np.array([0.0, 1.0])
         half = np.minimum(layer * np.array([0, 3, 12]), [0, 0.15, 0.35])
         return np.append(half, 1 - half[::-1])
@@ -164,39 +163,42 @@ class WarpingWalls(FreeWarping):
     def _warmth(points: Array) -> Array:
         return np.column_stack([np.ones(len(points)), points])
 
-    def _folds(self) -> list[Block]:
-        """Where walls meet in line or at a gentle kink, the shear strain through them
-        carries on. At a sharp fold it is free, as in a shell model."""
-        body, groups = self.body, []
-        twisting = self.laws[:, KXS, KXS, None] > 0
-        for point in range(len(body.points)):
-            meeting = np.argwhere((body.ends == point) & twisting)
-            if len(meeting) == 2:
-                first, second = body.direction[meeting[:, 0]] * (2 * meeting[:, 1:] - 1)
-                groups += [meeting] * int(-first @ second > GENTLE)
-            for pair in combinations(meeting, 2) if len(meeting) > 2 else ():
-                if abs(body.direction[pair[0][0]] @ body.normal[pair[1][0]]) < 1e-3:
-                    groups.append(np.array(pair))
+    def _tied(self, ties: Iterable[fold_ties.FoldTie]) -> list[Block]:
+        """Stiff springs. Ties with as many walls, sums and strips make one block."""
+        alike: dict[tuple[int, ...], list[tuple[Array, Array]]] = {}
+        for tie in ties:
+            owner, strip, strains = self._beside(tie)
+            rows = np.einsum("ijk,jkvu->viju", tie.factors[:, owner], strains)
+            each = self.laws[tie.wall, GXN, GXN] * self.body.t[tie.wall]
+            rows = rows.reshape(*rows.shape[:2], -1) * np.sqrt(TIE / (1 / each).sum())
+            alike.setdefault(rows.shape, []).append(
+                (self.unknowns[strip].ravel(), rows)
+            )
         blocks = []
-        for size in {len(group) for group in groups}:
-            wall, end = np.array(
-                [group for group in groups if len(group) == size]
-            ).transpose(2, 0, 1)
-            strip = self.first[wall + end] - end
-            rows = self._operator(strip.ravel(), end.ravel() * 1.0)[:, :, GXN]
-            rows = (rows * (2 * end.reshape(-1, 1, 1) - 1)).reshape(
-                len(wall), size, 2, -1
-            )
-            v, u = (rows[:, :, k].reshape(len(wall), 1, -1) for k in (0, 1))
-            rate = TIE / (1 / (self.laws[wall, GXN, GXN] * body.t[wall])).sum(axis=1)
-            A, B, C = (
-                rate[:, None, None] * a.mT @ b for a, b in ((v, v), (v, u), (u, u))
-            )
-            unknowns = self.unknowns[strip].reshape(len(wall), -1)
-            blocks.append(
-                Block(unknowns, A, B, C, np.zeros((len(wall), 2, v.shape[2], 3)))
-            )
+        for group in alike.values():
+            unknowns, rows = map(np.array, zip(*group))
+            v, w = rows.swapaxes(0, 1)
+            heat = np.zeros((len(v), 2, v.shape[2], 3))
+            blocks.append(Block(unknowns, v.mT @ v, v.mT @ w, w.mT @ w, heat))
         return blocks
+
+    def _beside(self, tie: fold_ties.FoldTie) -> tuple[Array, Array, Array]:
+        """The strips within a tie's reach: which of its walls each is in, its number, and
+        (strips, 2, 2, k) its share of that wall's two strains, from v and from w."""
+        reach, end = tie.reach / self.body.length[tie.wall], tie.end[:, None]
+        near = np.where(end, 1 - self.low - self.span, self.low).round(12)
+        owner, strip = np.nonzero(
+            (self.wall == tie.wall[:, None]) & (near <= reach[:, None])
+        )
+        near, reach, span = near[owner, strip], reach[owner], self.span[strip]
+        covered, (t, w) = np.minimum(reach - near, span), gauss(DEGREE // 2 + 1)
+        local = np.abs(end[owner] - np.outer(covered / span, np.append(0, t)))
+        found = self._operator(np.repeat(strip, len(t) + 1), local.ravel())
+        found = found.reshape(*local.shape, *found.shape[1:])
+        through = found[:, 0, :, GXN] * (near == 0)[:, None, None]
+        shares = np.outer(covered / np.where(reach, reach, 1), w)
+        mean = np.einsum("sp,spvk->svk", shares, found[:, 1:, :, GXS])
+        return owner, strip, np.stack([through, mean], axis=1)
 
     def strains(self, wall: Array, t: Array) -> Array:
         """(points, 8, LOADS)."""
