@@ -40,6 +40,7 @@ from directrix.derive.symbols import (
 from directrix.derive.theories.by_name import is_built_in, theories_named
 from directrix.derive.theory import Theory
 from directrix.errors import TheoryError
+from directrix.progress import watching
 
 BUDGET = 10.0  # seconds for the closed forms of one theory
 PATIENCE = 120.0  # seconds for the equations, without which there is no element
@@ -70,7 +71,10 @@ def derive(
             progress(f"{theory.name}: {stage}")
 
     try:
-        with time_limit(allowance(theory, PATIENCE)):
+        with (
+            watching(f"equations of {theory.name}"),
+            time_limit(allowance(theory, PATIENCE)),
+        ):
             derivation = _derive_equations(theory, report)
     except TheoryError as error:
         raise TheoryError(f"theory {theory.name!r}: {error}") from None
@@ -79,7 +83,8 @@ def derive(
             f"theory {theory.name!r}: its equations were not found in {PATIENCE:g} s. "
             "Replace long functions of y and z by section functions"
         ) from None
-    _find_closed_forms(derivation, allowance(theory, budget), report)
+    with watching(f"closed forms of {theory.name}"):
+        _find_closed_forms(derivation, allowance(theory, budget), report)
     return derivation
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from directrix.errors import ModelError
 from directrix.model import Model
 from directrix.outputs import write_outputs
+from directrix.progress import watched
 from directrix.runtime.numerics.tables import POINTS, Tabulated
 from directrix.runtime.schema.builder import contents_of
 from directrix.runtime.statics.displaced import OnFrame
@@ -29,6 +30,7 @@ def report(
     Targets(report=Path(path)).write(model, results, title, note)
 
 
+@watched("exporting")
 def interactive(
     path: str | PathLike[str], source: Model | OnFrame, *given: Any, **options: Any
 ) -> None:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from directrix.errors import ModelError, keeping_warnings, unknown
 from directrix.keeping import results_keep_warnings
 from directrix.keywords import Keywords
+from directrix.progress import watched
 from directrix.runtime.files import document, formats, reading
 from directrix.runtime.kernels.library import Source
 from directrix.runtime.schema.builder import Name, contents_of
@@ -49,6 +50,7 @@ class Model(Keywords):
     """A plane or space frame. `theories` names folders of generated theories."""
 
     @classmethod
+    @watched("reading the model")
     def from_dict(
         cls, data: Mapping[str, Any], *, theories: Source | Iterable[Source] = ()
     ) -> Model:
@@ -99,8 +101,8 @@ class Model(Keywords):
 
         `backend` is "numpy", "numba", or "auto", which compiles for large models.
         With `geometric="axial"`, only axial forces enter the second-order terms.
-        With `large_rotations`, members may turn through any angle, and `progress` says
-        whether to show a bar; by default, a long run in a terminal does.
+        With `large_rotations`, members may turn through any angle. `progress` says
+        whether to show how far it is; by default, a long run in a terminal does.
         """
 
         if second_order not in (False, True):
@@ -117,8 +119,6 @@ class Model(Keywords):
                     "large_rotations holds all second-order terms: leave out second_order and geometric"
                 )
             return turning.solve(self._admitted(backend), cases, progress)
-        if progress is not None:
-            raise ModelError("progress needs large_rotations=True")
         if second_order:
             from directrix.runtime.stability import second_order as analysis
 
@@ -426,6 +426,7 @@ def _resolve(contents: Contents, backend: str = "numpy") -> Frame:
     return resolve(contents, backend)
 
 
+@watched("reading the model")
 def load(
     path: str | PathLike[str],
     *,

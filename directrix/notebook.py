@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from directrix.progress import watched
 from directrix.runtime.numerics.tables import Displayed, Tabulated
 from directrix.runtime.schema.builder import Builder, contents_of
 
 
+@watched("displaying")
 def _as_html(shown: Any) -> str:
     from directrix.runtime.output import page
     from directrix.runtime.stability.mode_shapes import Mode

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 
 from directrix.errors import ModelError
 from directrix.model import Model
+from directrix.progress import watched
 from directrix.runtime.frame.resolved import resolve
 from directrix.runtime.moving.influence import InfluenceLine
 from directrix.runtime.numerics.tables import Tabulated
@@ -56,6 +57,7 @@ __all__ = [
 ]
 
 
+@watched("plotting")
 def model(
     model: Model,
     case: Name | None = None,
@@ -74,6 +76,7 @@ def model(
     )
 
 
+@watched("plotting")
 def deformed(
     result: OnFrame,
     case: Name | None = None,
@@ -89,6 +92,7 @@ def deformed(
     return _on(ax, size, frame_plots.deformed, result, case, scale, seen)
 
 
+@watched("plotting")
 def diagram(
     result: OnFrame,
     quantity: str | None = None,
@@ -112,6 +116,7 @@ def diagram(
     return _on(ax, size, diagrams.diagram, result, quantity, case, scale, style, seen)
 
 
+@watched("plotting")
 def stacked(
     result: OnFrame,
     path: Name | Sequence[Name],
@@ -140,6 +145,7 @@ def stacked(
     return list(axes)
 
 
+@watched("plotting")
 def interactive(
     source: Model | OnFrame,
     quantity: str | None = None,
@@ -162,12 +168,14 @@ def interactive(
     return scenes.scene(frame, result, quantity, case, scale, seen)
 
 
+@watched("plotting")
 def influence(line: InfluenceLine, *, ax: Axes | None = None) -> Axes:
     """An influence line over its path, with its peaks."""
     _need(line, InfluenceLine, "the result of influence_line")
     return _on(ax, moving_plots.SIZE, moving_plots.influence, line)
 
 
+@watched("plotting")
 def mode(
     result: Buckling | Vibration,
     index: int = 0,
@@ -184,6 +192,7 @@ def mode(
     return _on(ax, size, frame_plots.mode, result, index, scale, seen)
 
 
+@watched("plotting")
 def mechanism(
     result: Collapse,
     *,
@@ -197,6 +206,7 @@ def mechanism(
     return deformed(result, scale=scale, view=view, ax=ax, **only)
 
 
+@watched("plotting")
 def curve(
     result: Tabulated,
     node: Name | None = None,
@@ -210,18 +220,21 @@ def curve(
     return _on(ax, curves.SIZE, curves.curve, result, node, field)
 
 
+@watched("plotting")
 def section(properties: SectionProperties, *, ax: Axes | None = None) -> Axes:
     """A section with its centroid, principal axes, shear centre and kern."""
     _need(properties, SectionProperties, "the result of section_properties")
     return _on(ax, section_plots.SIZE, section_plots.section, properties)
 
 
+@watched("plotting")
 def warping(properties: SectionProperties, *, ax: Axes | None = None) -> Axes:
     """Saint-Venant's warping function."""
     _need(properties, SectionProperties, "the result of section_properties")
     return _on(ax, section_plots.SIZE, section_plots.warping, properties)
 
 
+@watched("plotting")
 def stress(
     member: MemberResult,
     s: float,
@@ -235,6 +248,7 @@ def stress(
     return _on(ax, section_plots.SIZE, section_plots.stress, member, s, quantity, side)
 
 
+@watched("plotting")
 def distortion(
     source: MemberResult | MemberMode | SignatureCurve,
     s: float,

@@ -7,6 +7,7 @@ from pathlib import Path
 from directrix.errors import ModelError
 from directrix.model import Model
 from directrix.outputs import write_outputs
+from directrix.progress import watched
 from directrix.runtime.numerics.tables import POINTS, Tabulated
 from directrix.runtime.schema.builder import contents_of
 
@@ -38,6 +39,7 @@ class Targets:
                     f"cannot write {path}: there is no folder {path.parent}"
                 )
 
+    @watched("exporting")
     def write(
         self,
         model: Model | None,

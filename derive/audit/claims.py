@@ -19,6 +19,7 @@ from directrix.derive.stages.budget import time_limit
 from directrix.derive.stages.derived import Derivation, written_out
 from directrix.derive.symbols import length
 from directrix.errors import TheoryError
+from directrix.progress import watched
 
 POINTS = 12
 PATIENCE = 20.0
@@ -68,6 +69,7 @@ class Verdict:
         return Document("A formula checked", blocks)._repr_html_()  # type: ignore[arg-type]
 
 
+@watched("check formula")
 def check_formula(
     theory: Named,
     quantity: str,

@@ -30,6 +30,7 @@ from directrix.derive.audit.manuscript import (
 from directrix.derive.audit.sample_points import Sample, mp, samples
 from directrix.derive.derivation import Named, derived
 from directrix.derive.symbols import jet, length
+from directrix.progress import watched
 
 MARKS = (r"\mathrm{A}", r"\mathrm{B}")
 TOLERANCE = 1e-9
@@ -49,6 +50,7 @@ class Comparison(Document):
         }
 
 
+@watched("compare")
 def compare(first: Named, second: Named) -> Comparison:
     """Set two theories side by side. Constants of one name are taken to be equal."""
     a, b = derived(first), derived(second)

@@ -16,6 +16,7 @@ from markupsafe import Markup
 
 from directrix.errors import TheoryError
 from directrix.outputs import write_outputs
+from directrix.progress import watched
 from directrix.templates import new_environment
 
 FORMATS = ("html", "tex", "md")
@@ -193,6 +194,7 @@ def format_of(path: Path) -> str:
     return ending
 
 
+@watched("typesetting")
 def rendered(documents: Sequence[Document], format: str, whole: bool = True) -> str:
     if format not in FORMATS:
         raise TheoryError(f"the format is {format!r}, not 'html', 'tex' or 'md'")

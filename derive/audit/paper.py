@@ -39,6 +39,7 @@ from directrix.derive.stages.kernel import Kernel
 from directrix.derive.theories.folded import folded
 from directrix.derive.theory import Theory
 from directrix.errors import TheoryError
+from directrix.progress import watched
 
 SOLVED = (
     "solution",
@@ -77,6 +78,7 @@ class Audit(Document):
         }
 
 
+@watched("audit")
 def audit(
     theory: Named,
     *,
@@ -137,6 +139,7 @@ def _wall_audit(folder: str | PathLike[str] | None) -> Audit:
     return Audit(f"The {folded.name} theory", lead, body, folded.name, outcomes)
 
 
+@watched("audit")
 def step(theory: Named, name: str) -> Document:
     """One chapter of the audit, such as "strains" or "stiffness", with no checks run."""
     if name not in CHAPTERS:

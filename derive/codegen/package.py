@@ -10,10 +10,12 @@ from directrix.derive.theories.by_name import declared_in
 from directrix.derive.theory import Theory
 from directrix.errors import TheoryError
 from directrix.files import write_files
+from directrix.progress import counted, watched
 
 Theories = Theory | Iterable[Theory] | str | PathLike[str]
 
 
+@watched("generate")
 def generate(
     theories: Theories,
     folder: str | PathLike[str],
@@ -38,7 +40,7 @@ def sources(
     elif isinstance(theories, Theory):
         theories = [theories]
     texts = {"__init__.py": render("package.py.j2"), **solver_sources()}
-    for theory in theories:
+    for theory in counted("theories", list(theories)):
         found = derive(theory, budget=budget, progress=progress)
         if f"{found.module}.py" in texts:
             raise TheoryError(f"two different theories are named {theory.name!r}")

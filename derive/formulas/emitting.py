@@ -15,10 +15,12 @@ from directrix.derive.codegen.printing import NUMPY_NAMES
 from directrix.derive.formulas.expressions import read
 from directrix.derive.stages.kernel import Kernel
 from directrix.errors import ModelError
+from directrix.progress import watched
 
 TAKEN = ("np", "njit", "out", "i", "range", "float", "map")
 
 
+@watched("emit")
 def emit(
     path: str | PathLike[str],
     functions: Mapping[str, Any],

@@ -9,6 +9,7 @@ import sympy as sp
 from directrix.derive.formulas.expressions import TIMEOUT, patience, read
 from directrix.derive.formulas.signs import core
 from directrix.errors import ModelError
+from directrix.progress import watched
 
 ORDER = 10  # the highest derivative that is looked at
 Verdict = Literal["stable", "unstable", "neutral", "depends", "undecided"]
@@ -23,6 +24,7 @@ class Stability:
     order: int | None
     hessian: sp.ImmutableMatrix
 
+    @watched("critical loads")
     def critical(self, load: sp.Symbol) -> list[sp.Expr]:
         """The values of a load at which the second derivatives turn singular."""
         determinant = sp.factor(self.hessian.det())
@@ -41,6 +43,7 @@ class Stability:
         )
 
 
+@watched("equilibria")
 def equilibria(
     potential: Any,
     coordinates: Sequence[sp.Symbol] | sp.Symbol,
@@ -60,6 +63,7 @@ def equilibria(
             ) from None
 
 
+@watched("stability")
 def stability(
     potential: Any, at: Mapping[sp.Symbol, Any], *, timeout: float | None = TIMEOUT
 ) -> Stability:

@@ -22,6 +22,7 @@ from directrix.derive.stages.derived import written_out
 from directrix.derive.symbols import STANDARD, force_name, kz, s
 from directrix.derive.symbols import length as span_length
 from directrix.errors import MechanismError, ModelError
+from directrix.progress import watched
 
 SINGULAR = "a sum of the trial functions stores no energy: they repeat, or move rigidly"
 
@@ -33,6 +34,7 @@ class Ritz:
     and `springs` are by position. The constants may vary with s.
     """
 
+    @watched("Ritz")
     def __init__(
         self,
         length: Any,
@@ -101,6 +103,7 @@ class Ritz:
             if tidy(self._stiffness.det(method="berkowitz")) == 0:
                 raise MechanismError(SINGULAR)
 
+    @watched("solve")
     def solve(self, *loads: Mapping[str, Any]) -> NamedFormulas:
         """The fields as functions of s, under loads with the keys of a member's load."""
         with patience(self._timeout, "solving in symbols"):
@@ -111,6 +114,7 @@ class Ritz:
             fields = (self._shapes * amplitudes).applyfunc(self._outer)
         return NamedFormulas(self._fields, lambda i: fields[i])
 
+    @watched("buckle")
     def buckle(
         self, compression: Any = 1, *, moment: Callable[[sp.Expr], Any] | None = None
     ) -> list[sp.Expr]:

@@ -17,6 +17,7 @@ from directrix.derive.symbols import force_name
 from directrix.derive.theories.by_name import theories_named
 from directrix.derive.theory import Theory
 from directrix.errors import ModelError, TheoryError
+from directrix.progress import watched
 
 Name = str | int
 MEMBER = (
@@ -123,12 +124,14 @@ class Model:
         load = read_load(place, keys)
         self._statement.loads.extend(load | {kinds[0]: target} for target in targets)
 
+    @watched("solve")
     def solve(
         self, *, assume: Iterable[Any] = (), timeout: float | None = TIMEOUT
     ) -> Answers:
         """`assume` lists inequalities such as a < L. Raises TimeoutError when too slow."""
         return self._solved(self._statement.loads, assume, timeout)
 
+    @watched("unit load")
     def unit_load(
         self,
         node: Name,
@@ -152,6 +155,7 @@ class Model:
             total, MappingProxyType({k: v for k, v in terms.items() if v != 0})
         )
 
+    @watched("Castigliano")
     def castigliano(
         self,
         node: Name,

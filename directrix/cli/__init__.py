@@ -22,6 +22,7 @@ from directrix.cli import (
     stability,
 )
 from directrix.errors import ModelError, TheoryError
+from directrix.progress import watched
 
 app = typer.Typer(
     help="Beams, arches and frames: from a kinematic hypothesis to a solver.",
@@ -41,7 +42,7 @@ for module in (
     audit,
 ):
     for command in module.COMMANDS:
-        app.command()(command)
+        app.command()(watched(command.__name__.replace("_", " "))(command))
 
 
 def _print_version(wanted: bool) -> None:

@@ -9,6 +9,7 @@ import typer
 from directrix.cli.options import AsJson
 from directrix.errors import TheoryError
 from directrix.outputs import write_outputs
+from directrix.progress import counted
 
 THEORY = "A built-in theory such as bernoulli_plane, or FILE.py, or FILE.py:NAME."
 Theory = Annotated[str, typer.Argument(help=THEORY)]
@@ -57,7 +58,7 @@ def audit(
         raise TheoryError("--budget is for a theory file; the built-in ones have none")
     ending = manuscript.format_of(output) if output and not every else format or "html"
     audits = []
-    for one in theories:
+    for one in counted("theories", theories):
         seconds = paper.BUDGET if budget is None else budget
         audits.append(done := paper.audit(one, generated=generated, budget=seconds))
         failed = [check for check in done.checks if not check.passed]

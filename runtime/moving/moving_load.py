@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, unknown
+from directrix.progress import counted, methods_watched, watched
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.moving.influence import OnPath
 from directrix.runtime.moving.placing import loads_at
@@ -85,14 +86,15 @@ class MovingLoad(OnPath):
             },
             "reactions": {n: _plain(self.reaction(n)) for n in supported(frame)},
             "members": {
-                n: {"extremes": _plain(self.member(n).extremes)} for n in self.members
+                n: {"extremes": _plain(self.member(n).extremes)}
+                for n in counted("members", self.members)
             },
         }
 
     def acting(self) -> dict[str, float]:
         """The internal forces that are more than round-off, each with its size."""
         sizes: dict[str, float] = {}
-        for name in self.members:
+        for name in counted("members", self.members):
             for key, worst in self.member(name).extremes.items():
                 sizes[key] = max(sizes.get(key, 0.0), worst.max, -worst.min)
         fields = {*STANDARD, *self._frame.loads.extras}
@@ -127,7 +129,7 @@ class MovingLoad(OnPath):
         rows = _rows("node", reactions, lambda _, value: abs(value) > noise)
         yield Table("moving_reactions", "Reactions", rows)
         inside, forces = {
-            n: self.member(n).extremes for n in self.members
+            n: self.member(n).extremes for n in counted("members", self.members)
         }, self.acting()
         rows = _rows(
             "member", inside, lambda q, value: q in forces and abs(value) > noise
@@ -151,6 +153,7 @@ class MovingLoad(OnPath):
         return f"<Moving load of {self.traffic}, on a path of length {self.length:.6g}>"
 
 
+@methods_watched
 class MovingMember:
     """One member under a moving load, in its local axes."""
 
@@ -168,6 +171,7 @@ class MovingMember:
         return float(self._segments.length[self._member])
 
     @property
+    @watched("extremes")
     def extremes(self) -> Values:
         """The worst of each quantity anywhere along it, at `max_at` and `min_at`."""
         if self._extremes is None:

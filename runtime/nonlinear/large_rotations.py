@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 
 from directrix.errors import InstabilityError, ModelError, unknown
+from directrix.progress import watching
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.nonlinear.cautions import warn_of_flutter, warn_of_state
 from directrix.runtime.nonlinear.continuation import Continuation
@@ -17,7 +18,6 @@ from directrix.runtime.nonlinear.load_stage import LoadStage
 from directrix.runtime.nonlinear.path_result import EquilibriumPath
 from directrix.runtime.nonlinear.presenting import as_case
 from directrix.runtime.nonlinear.waypoints import Goal, Stuck, Visit
-from directrix.runtime.numerics.progress import watching
 from directrix.runtime.statics.analysis import chosen_cases, scaled_case
 from directrix.runtime.statics.results import Result
 

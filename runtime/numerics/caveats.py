@@ -5,12 +5,14 @@ from copy import deepcopy
 from functools import wraps
 from typing import Any
 
+from directrix.progress import methods_watched
+
 
 class Caveated:
     """A result. `warnings` holds those of the model and the analysis that gave it.
 
     They join the `to_dict()` of every subclass, as do the model's title and units,
-    unless it is a part of a larger result.
+    unless it is a part of a larger result. Reading it shows progress, if that is slow.
     """
 
     warnings: tuple[str, ...] = ()
@@ -19,6 +21,7 @@ class Caveated:
         super().__init_subclass__()
         if to_dict := vars(cls).get("to_dict"):
             cls.to_dict = _with_warnings(to_dict)  # type: ignore[attr-defined]
+        methods_watched(cls)
 
 
 def attach(result: Caveated, warnings: Iterable[str], labels: dict[str, Any]) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from directrix.errors import ModelError
+from directrix.progress import watched
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.threads import cores
 
@@ -23,6 +24,7 @@ SMALL, MOST_DENSE = 150, 8000  # unknowns
 EXACT, COUNTABLE = 1e-13, 1e-8  # backward errors
 
 
+@watched("factorising")
 def factors(matrix: sparse.csr_array, nodes: Array | None) -> tuple[Solve, int]:
     """A function that solves, and the count. `nodes` gives the node of each row."""
     rslab, process = _rslab()

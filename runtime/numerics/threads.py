@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from directrix.progress import watching
 from directrix.runtime.numerics.arrays import Array
 
 SMALL = (
@@ -29,7 +30,8 @@ def in_threads(function: Callable[..., None], *arrays: Array) -> None:
     """Share the rows of a compiled kernel's arguments among the cores."""
     count = len(arrays[-1])
     workers = min(cores(), 1 + count // 10_000)
-    function(*(array[:0] for array in arrays))  # compile once, not in every thread
+    with watching("compiling"):  # once, not in every thread
+        function(*(array[:0] for array in arrays))
     cuts = np.linspace(0, count, workers + 1).astype(int)
     shares = [[array[a:b] for array in arrays] for a, b in zip(cuts, cuts[1:])]
     with ThreadPoolExecutor(workers) as pool:

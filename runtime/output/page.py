@@ -15,6 +15,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from directrix.errors import ModelError, keeping_warnings, muted, noting
+from directrix.progress import counted, watched
 from directrix.runtime.files.document import document, summary
 from directrix.runtime.frame.resolved import Frame, resolve
 from directrix.runtime.numerics.tables import Table, Tabulated
@@ -48,6 +49,7 @@ PAGE_ROWS, NOTEBOOK_ROWS = 20_000, 40
 NOTEBOOK_CHAPTERS, NOTEBOOK_PICTURES = 4, 4
 
 
+@watched("report")
 def report(
     contents: Contents,
     results: Sequence[Tabulated],
@@ -158,7 +160,10 @@ def _render(
     rows = PAGE_ROWS if context["whole"] else NOTEBOOK_ROWS
 
     def laid_out(listed: list[Chapter]) -> list[dict[str, Any]]:
-        each = ({"title": c.title, "blocks": _blocks(c.items, rows)} for c in listed)
+        each = (
+            {"title": c.title, "blocks": _blocks(c.items, rows)}
+            for c in counted("chapters", listed)
+        )
         return [chapter for chapter in each if chapter["blocks"]]
 
     template = _environment().get_template("report.html.j2")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, refuse, unknown
 from directrix.generated import plasticity
+from directrix.progress import watched
 from directrix.runtime.numerics.arrays import Array, as_keywords, frozen
 from directrix.runtime.numerics.tables import Table, Tabulated, rows_of
 from directrix.runtime.numerics.values import FORMAT
@@ -127,6 +128,7 @@ class Uniaxial(_Plastic):
         super().__init__(**keys)
         self._constants["E"] = self._material.E
 
+    @watched("strain history")
     def run(self, strains: ArrayLike, *, steps: int = 1) -> History:
         """Go from zero through the strains, with `steps` equal steps to each."""
         corners = np.atleast_1d(numbers(strains, "the strains"))
@@ -151,6 +153,7 @@ class VonMises(_Plastic):
             )
         self._constants |= {"G": G, "bulk": E * G / (3 * (3 * G - E))}
 
+    @watched("strain history")
     def run(
         self, strains: ArrayLike, *, steps: int = 1, free: Sequence[str] = ()
     ) -> History:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, unknown
+from directrix.progress import watching
 from directrix.runtime.kernels.vocabulary import INTERNAL
 from directrix.runtime.numerics.american import british
 from directrix.runtime.numerics.arrays import Array, frozen
@@ -64,7 +65,7 @@ class SectionProperties(Named):
 
     def _group(self, find: Finder) -> dict[str, Any]:
         if find not in self._found:
-            with named(self._section.name):
+            with named(self._section.name), watching("section properties"):
                 self._found[find] = find(self._section)
         return self._found[find]
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError
+from directrix.progress import counted
 from directrix.runtime.kernels.vocabulary import MODE_KINDS
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import Table, Tabulated, rows_of
@@ -63,7 +64,7 @@ class StressedWalls:
     def curve(self, lengths: Array) -> tuple[Array, Array]:
         """The factors, and a row for each mode."""
         found = [self.buckle(lengths[0])]
-        for length in lengths[1:]:
+        for length in counted("lengths", lengths[1:].tolist()):
             found.append(self.buckle(length, found[-1][1]))
         return np.array([f for f, _ in found]), np.array([mode for _, mode in found])
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from directrix.progress import methods_watched, watched
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import Row, Table, Tabulated
 from directrix.runtime.numerics.values import Bound, ExtremeBound, Values
@@ -94,6 +95,7 @@ class Envelope(OnFrame, Tabulated):
         yield Table("envelope_forces", "Internal forces", rows)
 
 
+@methods_watched
 class MemberEnvelope:
     """One member over several cases."""
 
@@ -101,6 +103,7 @@ class MemberEnvelope:
         self._envelope, self._member = envelope, member
 
     @property
+    @watched("extremes")
     def extremes(self) -> Values:
         system = self._envelope.force_fields[0].solved.solution.system
         names = quantities(

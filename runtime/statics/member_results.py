@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, unknown
+from directrix.progress import methods_watched, watched
 from directrix.runtime.assembly.solution import Case
 from directrix.runtime.elements.group import Group
 from directrix.runtime.frame.member_properties import Properties
@@ -40,6 +41,7 @@ class GroupFields(Protocol):
     def extremes(self) -> Array: ...
 
 
+@methods_watched
 class MemberResult(Displayed):
     """One member in one case, in its local axes."""
 
@@ -72,6 +74,7 @@ class MemberResult(Displayed):
         return self._slack
 
     @property
+    @watched("extremes")
     def extremes(self) -> Values:
         """The true maximum and minimum of every quantity, with their positions."""
         rows = self._interior.extremes[self._row].tolist()

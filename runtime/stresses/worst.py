@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from directrix.errors import ModelError, unknown
+from directrix.progress import watched
 from directrix.runtime.numerics.american import british
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.piecewise import lobatto
@@ -29,6 +30,7 @@ CHUNK = 200_000  # stresses worked out at once, which bounds the memory
 TIE = 1e-12
 
 
+@watched("worst stress")
 def worst_stress(batches: list[tuple[Interior, Array]], by: str) -> Values:
     """Over the given rows of each group."""
     if (by := british(str(by))) not in CRITERIA:

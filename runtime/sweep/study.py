@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, ModelWarning, keeping_warnings, refuse, unknown
+from directrix.progress import watching
 from directrix.runtime.frame.resolved import resolve
 from directrix.runtime.kernels.vocabulary import FORCES, PLANE, STANDARD
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.caveats import Caveated
-from directrix.runtime.numerics.progress import watching
 from directrix.runtime.numerics.tables import data_frame
 from directrix.runtime.numerics.values import Extreme
 from directrix.runtime.schema.builder import Builder, contents_of

@@ -13,6 +13,7 @@ import skfem
 
 from directrix.errors import ModelError
 from directrix.generated import section_continuum
+from directrix.progress import watched
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.motions import carry
 from directrix.runtime.sections.body import (
@@ -178,6 +179,7 @@ def _expansion(
 
 
 @lru_cache(maxsize=24)
+@watched("meshing a section")
 def _solve(
     start: Mesh,
     shapes: tuple[shapely.Polygon, ...],

@@ -20,6 +20,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from directrix.errors import ModelError
 from directrix.generated import section_geometry
+from directrix.progress import watched
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.sections.body import Body, shown
 from directrix.runtime.sections.solid.triangulation import (
@@ -98,6 +99,7 @@ def imposed_shear(points: Array, centre: Array, nu: float) -> Array:
     return out
 
 
+@watched("meshing a section")
 def solved(body: Body, regions: list[list[Array]], areas: Array) -> SaintVenant:
     """Like sections share a solution, whatever their place, size and units."""
     E, G = (body.moduli(weight) * body.area / body.EA for weight in "EG")
