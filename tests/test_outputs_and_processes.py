@@ -1,6 +1,7 @@
 """No output replaces a file of the user's, and no solver depends on its process."""
 
 import multiprocessing
+import pickle
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, assert_same, beam, frame
 from scipy import sparse
+from thin_members import channel, thin_beam
 from typer.testing import CliRunner
 
 import directrix as dx
@@ -123,6 +125,37 @@ def test_every_analysis_without_rslab(name, small, monkeypatch):
     assert indefinite._rslab()[0] is None
     with pytest.raises(dx.MechanismError):
         ANALYSES["statics"](portal(["uy"]))
+
+
+@pytest.mark.parametrize("rslab", [True, False], ids=["rslab", "scipy"])
+def test_results_with_sparse_factors_can_be_pickled(rslab, monkeypatch):
+    monkeypatch.setattr(indefinite, "SMALL", 0)
+    monkeypatch.setattr(factor, "_definite", lambda matrix: None)
+    if not rslab:
+        monkeypatch.setattr(indefinite, "_rslab", lambda: (None, 0))
+    for result in (portal().buckle(2), portal().modes(2)):
+        assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+    matrix = sparse.csr_array([[1.0, 2.0], [2.0, 1.0]])
+    solve = pickle.loads(pickle.dumps(factor.factorise(matrix, None)))
+    assert_same(solve(np.array([5.0, 4.0])), [1, 2])
+
+
+@pytest.mark.parametrize(
+    "section, keys",
+    [
+        (channel(t=8), {"tolerance": 0.1}),
+        (channel(t=8), {"theory": "vlasov"}),
+        (channel(t=8), {"theory": "anisotropic"}),
+        ({"shape": "rectangle", "h": 40, "b": 30}, {"theory": "bsw"}),
+        ({"shape": "rectangle", "h": 40, "b": 30}, {"theory": "anisotropic"}),
+    ],
+)
+def test_modes_of_drawn_sections_can_be_pickled(section, keys):
+    m = thin_beam(section, 1500, **keys)
+    m.load(node="B", fx=-1000)
+    for result in (m.buckle(), m.modes(1)):
+        expected = result.to_dict()
+        assert pickle.loads(pickle.dumps(result)).to_dict() == expected
 
 
 FORKING = """

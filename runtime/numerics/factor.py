@@ -30,7 +30,7 @@ def factorise(matrix: sparse.csr_array, nodes: Array | None) -> Factor:
     `nodes` gives the node of each row, if the rows come in such small groups.
     """
     if not matrix.shape[0]:
-        return Factor(lambda right: right, 0)
+        return Factor(np.asarray, 0)
     try:
         return _definite(matrix) or Factor(*factors(matrix, nodes))
     except np.linalg.LinAlgError:

@@ -27,6 +27,34 @@ EXACT, COUNTABLE = 1e-13, 1e-8  # backward errors
 @watched("factorising")
 def factors(matrix: sparse.csr_array, nodes: Array | None) -> tuple[Solve, int]:
     """A function that solves, and the count. `nodes` gives the node of each row."""
+    solve, negatives = _by_fastest(matrix, nodes)
+    return _Portable(matrix, nodes, solve), negatives
+
+
+class _Portable:
+    """Factors can neither be pickled nor follow a fork, so another process makes its own
+    when it first solves."""
+
+    def __init__(
+        self, matrix: sparse.csr_array, nodes: Array | None, solve: Solve | None = None
+    ) -> None:
+        self._matrix, self._nodes = matrix, nodes
+        self._solve, self._process = solve, os.getpid()
+
+    def __call__(self, right: Array) -> Array:
+        if self._solve is None or self._process != os.getpid():
+            self._inherited = (
+                self._solve
+            )  # kept, as its threads are not here to free it
+            self._solve = _by_fastest(self._matrix, self._nodes)[0]
+            self._process = os.getpid()
+        return self._solve(right)
+
+    def __reduce__(self) -> tuple[type, tuple[sparse.csr_array, Array | None]]:
+        return _Portable, (self._matrix, self._nodes)
+
+
+def _by_fastest(matrix: sparse.csr_array, nodes: Array | None) -> tuple[Solve, int]:
     rslab, process = _rslab()
     if rslab is None or process != os.getpid():
         return _by_scipy(matrix)
@@ -67,11 +95,8 @@ def _by_rslab(
             continue
     else:
         raise _failure()
-    process, stand_in = os.getpid(), cache(partial(_by_scipy, matrix))
 
     def solve(right: Array) -> Array:
-        if os.getpid() != process:
-            return stand_in()[0](right)
         right = np.ascontiguousarray(right)
         if right.ndim == 1 or right.shape[1] == 1:
             return found.solve(right.ravel()).reshape(right.shape)

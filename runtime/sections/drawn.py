@@ -78,6 +78,10 @@ class DrawnSection(Section):
         self._checked: set[GeneratedTheory] = set()
         self._known: dict[tuple[GeneratedTheory, str, float], Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The rules hold closures, and are made again when they are needed."""
+        return vars(self) | {"_rules": {}}
+
     def centroid(self) -> tuple[float, float]:
         return float(self.body.centroid[0]), float(self.body.centroid[1])
 
