@@ -5,10 +5,13 @@ from typing import NamedTuple
 import sympy as sp
 
 from directrix.derive import Part, Theory, fields, parameters, s, y, z
+from directrix.derive.stages.wall_forms import WallTheory
 from directrix.derive.theories import plane, warping
+from directrix.derive.theories.folded import folded
 
 ux, uy, uz, rx, ry, rz, g = fields("ux uy uz rx ry rz g")
 d, k, m = parameters("d k m")
+WALLS = "derive/stages/wall_forms.py"
 STRAIGHT = {"curvature": "straight"}
 
 BAR = Theory("bar", (ux, 0, 0))
@@ -43,7 +46,7 @@ DENSE = Theory(  # which takes the matrix form
 class Mutant(NamedTuple):
     name: str
     file: str
-    theory: Theory
+    theory: Theory | WallTheory
     old: str
     new: str
     closed_forms: bool = False
@@ -282,5 +285,44 @@ MUTANTS = [
     Mutant("reduced integration with a point too many", "templates/span_elements.py.j2", BEAM,
         'gauss(top) if integration',
         'gauss(top + 1) if integration'),
+    Mutant("a wall's normal the wrong way", WALLS, folded,
+        '[0, -sin, cos]])',
+        '[0, sin, -cos]])'),
+    Mutant("a wall's depth with a minus", WALLS, folded,
+        '+ n * AXES[2, :].T',
+        '- n * AXES[2, :].T'),
+    Mutant("a wall's twist taken at its mid-line", WALLS, folded,
+        '"kxs": (x, s, 1)',
+        '"kxs": (x, s, 0)'),
+    Mutant("a wall's two transverse shears swapped", WALLS, folded,
+        '"gsn": (s, n, 0),\n    "gxn": (x, n, 0)',
+        '"gsn": (x, n, 0),\n    "gxn": (s, n, 0)'),
+    Mutant("a wall's shear strains halved", WALLS, folded,
+        'twice / (2 if a == b else 1)',
+        'twice / 2'),
+    Mutant("a wall's shear strain with a minus", WALLS, folded,
+        '.diff(b) + moved[axes',
+        '.diff(b) - moved[axes'),
+    Mutant("a wall's second-order strain without its stretch", WALLS, folded,
+        'moved.diff(a).dot(moved.diff(b))',
+        'moved[2].diff(a) * moved[2].diff(b)'),
+    Mutant("a wall's motion turned the wrong way", WALLS, folded,
+        'return AXES.T * sp.Matrix',
+        'return AXES * sp.Matrix'),
+    Mutant("a wall's rigid motion with a minus", WALLS, folded,
+        '- AXES * section_motion(PLACE)',
+        '+ AXES * section_motion(PLACE)'),
+    Mutant("a wall without rotary inertia", WALLS, folded,
+        'moments[k] for k in range(3)',
+        'moments[k] for k in range(2)'),
+    Mutant("a wall's geometric stiffness halved", WALLS, folded,
+        'sp.hessian(work[0], jet)',
+        'sp.hessian(work[0], jet) / 2'),
+    Mutant("a cut that swings about the wrong face", WALLS, folded,
+        '        if a == x\n',
+        '        if a == s\n'),
+    Mutant("a cut that swings without its moments", WALLS, folded,
+        '.coeff(n, power)\n        for force',
+        '.coeff(n, power) * (1 - power)\n        for force'),
 ]
 # fmt: on

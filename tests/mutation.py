@@ -17,8 +17,10 @@ from mutants import MUTANTS
 
 from directrix.derive.audit.checklist import checks
 from directrix.derive.audit.subject import subject_of
+from directrix.derive.audit.wall_checks import wall_checks
 from directrix.derive.codegen import emit, layout
 from directrix.derive.derivation import derive
+from directrix.derive.stages import wall_forms
 
 ROOT = Path(__file__).parent.parent
 
@@ -91,10 +93,20 @@ def forget_layouts():
             function.cache_clear()
 
 
+def checks_of(theory, closed_forms):
+    if isinstance(theory, wall_forms.WallTheory):
+        # No files, which would give any error away by being stale.
+        kernels = {kernel.name: kernel for kernel in wall_forms.kernels(theory)}
+        yield from wall_checks(theory, kernels, {})
+    else:
+        yield from checks(
+            subject_of(derive(theory, budget=None if closed_forms else 0))
+        )
+
+
 def first_failure(theory, closed_forms):
-    subject = subject_of(derive(theory, budget=None if closed_forms else 0))
     with warnings.catch_warnings(action="ignore"):  # wrong kernels may divide by zero
-        return next((check for check in checks(subject) if not check.passed), None)
+        return next((c for c in checks_of(theory, closed_forms) if not c.passed), None)
 
 
 def caught(mutant):

@@ -28,3 +28,7 @@ def test_every_error_can_still_be_planted():
 )
 def test_a_planted_error_fails_a_check_that_names_it(name, place):
     assert place in caught(BY_NAME[name]).detail
+
+
+def test_an_error_in_the_strains_of_a_wall_is_caught():
+    assert caught(BY_NAME["a wall's shear strains halved"]).name == "strains"
