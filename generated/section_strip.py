@@ -19,6 +19,11 @@ NAME = "folded"
 ASSUMPTION = "Each wall is a plate whose normals stay straight (Mindlin 1951)."
 # The theory whose kernels give its six rigid fields.
 RIGID = "timoshenko"
+# The section's other fields by role: their name, and that of a load on them.
+FAMILIES = {
+    "out_of_plane": ("warp", "bimoment"),
+    "in_plane": ("distortion", "f_distortion"),
+}
 # A jet holds these, their rates in x, then those in s.
 FIELDS = ("u", "v", "w", "bx", "bs")
 # In the order of a laminate's A, B, D and H.

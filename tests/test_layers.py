@@ -6,6 +6,8 @@ import sys
 
 from helpers import ROOT
 
+from directrix.runtime.kernels.library import Library
+
 
 def imports(folder):
     found = set()
@@ -24,17 +26,27 @@ def test_generated_code_needs_only_numpy_and_numba():
     assert outside - sys.stdlib_module_names == {"numpy", "numba"}
 
 
-def test_the_runtime_knows_no_theory_by_name():
-    names = {
-        path.stem.rpartition("_")[0] for path in (ROOT / "generated").glob("*e.py")
-    }
-    spoken = [
+def spoken(names):
+    return [
         (path.name, node.value)
         for path in (ROOT / "runtime").rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Constant) and node.value in names
     ]
-    assert spoken == [("entries.py", "bernoulli")]  # the default of a member
+
+
+def test_the_runtime_knows_no_theory_by_name():
+    names = {theory.name for theory in Library()}
+    assert spoken(names) == [("entries.py", "bernoulli")]  # the default of a member
+
+
+def test_the_runtime_knows_no_family_of_shapes_by_name():
+    families = Library().get("folded", space=True).families.values()
+    names = {name for family in families for name in family}
+    assert names == {"warp", "bimoment", "distortion", "f_distortion"}
+    assert {file for file, _ in spoken(names)} == {
+        "upgrade.py"
+    }  # format 1 has no roles
 
 
 def test_solving_a_small_model_imports_no_algebra_and_no_compiler():

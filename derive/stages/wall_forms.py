@@ -39,13 +39,17 @@ def plate_fields(names: str) -> tuple[sp.Expr, ...]:
 class WallTheory:
     """`displacement` is along x, s and n, and linear in n.
 
-    `rigid` names the theory whose kernels move the section as a rigid body.
+    `rigid` names the theory whose kernels move the section as a rigid body. The
+    section's other fields form two families, `out_of_plane` and `in_plane`. Each is given
+    by its name in a model, and the name of a load on it.
     """
 
     name: str
     fields: tuple[sp.Expr, ...]
     displacement: tuple[sp.Expr, sp.Expr, sp.Expr]
     rigid: str
+    out_of_plane: tuple[str, str]
+    in_plane: tuple[str, str]
     doc: str
 
     @property
@@ -164,6 +168,11 @@ def constants(theory: WallTheory) -> list[tuple[str, str, object]]:
         ("NAME", "The theory whose walls these are.", theory.name),
         ("ASSUMPTION", "In one line.", theory.doc),
         ("RIGID", "The theory whose kernels give its six rigid fields.", theory.rigid),
+        (
+            "FAMILIES",
+            "The section's other fields by role: their name, and that of a load on them.",
+            {"out_of_plane": theory.out_of_plane, "in_plane": theory.in_plane},
+        ),
         ("FIELDS", "A jet holds these, their rates in x, then those in s.", fields),
         ("STRAINS", "In the order of a laminate's A, B, D and H.", tuple(STRAINS)),
     ]

@@ -9,5 +9,7 @@ folded = WallTheory(
     fields=(u, v, w, bx, bs),
     displacement=(u + n * bx, v + n * bs, w),
     rigid="timoshenko",
+    out_of_plane=("warp", "bimoment"),
+    in_plane=("distortion", "f_distortion"),
     doc="Each wall is a plate whose normals stay straight (Mindlin 1951).",
 )

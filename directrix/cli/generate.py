@@ -10,7 +10,6 @@ from directrix.cli.terminal import print_table
 from directrix.errors import TheoryError
 from directrix.runtime.kernels.importing import BUILT_IN
 from directrix.runtime.kernels.library import Library
-from directrix.runtime.kernels.vocabulary import SHAPE_FAMILIES
 
 
 def generate(
@@ -67,7 +66,7 @@ def theories(theories: Theories = None) -> None:
         {
             "theory": theory.name,
             "model": "space" if theory.space else "plane",
-            "fields": " ".join(theory.nodal + SHAPE_FAMILIES * bool(theory.walls)),
+            "fields": " ".join(theory.nodal + theory.family_names),
             "assumption": theory.assumption,
         }
         for theory in library.every()

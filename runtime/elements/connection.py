@@ -5,7 +5,7 @@ import numpy as np
 from directrix.runtime.elements.releases import EndSprings
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.kernels.record import GeneratedTheory
-from directrix.runtime.kernels.vocabulary import SHAPE_FAMILIES, STANDARD
+from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.motions import carry, twice
 
@@ -99,7 +99,7 @@ class WallConnection(Connection):
     def __init__(self, frame: Frame, theory: GeneratedTheory, members: Array) -> None:
         super().__init__(frame, theory, members)
         self.walls = frame.properties[theory].walls(members[0])
-        self.nodal += tuple(np.where(self.walls.mesh.warps, *SHAPE_FAMILIES).tolist())
+        self.nodal += tuple(theory.shape_names(self.walls.mesh.warps))
         self.lines = [[frame.dofs.line_of(m, end) for end in range(2)] for m in members]
 
     def released(self) -> Array:

@@ -9,7 +9,6 @@ from directrix.errors import ModelError, unknown
 from directrix.runtime.frame.layout import IN_LINE, Layout
 from directrix.runtime.frame.member_properties import Properties
 from directrix.runtime.frame.shape_dofs import SharedShapes, share_shapes
-from directrix.runtime.kernels.vocabulary import SHAPE_FAMILIES
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.schema.contents import Contents
 
@@ -49,16 +48,19 @@ class Dofs:
         found = self._extra.get((node, index), [])
         if not found and place and not self._reaches(node, field):
             name = self.layout.nodes.names[node]
-            if node in self._lines and field in SHAPE_FAMILIES:
+            if self._lines_with(node, field):
                 raise ModelError(f"{place}{field} of walls can only be held or free")
             raise ModelError(f"{place}no member at node {name!r} has the field {field}")
         return found
 
     def held_by(self, node: int, field: str, place: str = "") -> list[int]:
         """Those, and the shapes of walls in the family of that name."""
-        lines = self._lines.get(node, []) if field in SHAPE_FAMILIES else []
+        lines = self._lines_with(node, field)
         found = [dof for line in lines for dof in line.family(field).tolist()]
         return self.of(node, field, "" if lines else place) + found
+
+    def _lines_with(self, node: int, family: str) -> list[SharedShapes]:
+        return [s for s in self._lines.get(node, []) if family in s.theory.family_names]
 
     def line_of(self, member: int, end: int) -> SharedShapes:
         lines = self._lines[self.layout.ends[member, end]]
@@ -91,10 +93,10 @@ class Dofs:
 def with_shapes(dofs: Dofs, every: list[Properties], contents: Contents) -> Dofs:
     """These unknowns, then those of the members whose sections deform."""
     shapes = share_shapes(dofs.layout, every, contents, dofs.count)
-    names = tuple(dict.fromkeys((*dofs.fields, *SHAPE_FAMILIES)))
-    families = [names.index(name) for name in SHAPE_FAMILIES]
+    families = (name for each in every for name in each.theory.family_names)
+    names = tuple(dict.fromkeys((*dofs.fields, *families)))
     nodes = [np.full(len(line.dofs), line.node) for line in shapes]
-    fields = [np.where(line.cuts[0].walls.mesh.warps, *families) for line in shapes]
+    fields = [[names.index(name) for name in line.names] for line in shapes]
     return replace(
         dofs,
         fields=names,

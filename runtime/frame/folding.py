@@ -58,6 +58,7 @@ def _loaded(
 
 
 def _check_diaphragms(layout: Layout, theory: GeneratedTheory) -> None:
+    held = theory.families["in_plane"].name
     for k, kind in enumerate(layout.kinds):
         if layout.theories[k] is not theory or not kind.diaphragms:
             continue
@@ -71,8 +72,8 @@ def _check_diaphragms(layout: Layout, theory: GeneratedTheory) -> None:
             t = s / layout.axes.length[member]
             releases = (kind.release_start, kind.release_end)
             for end, released in enumerate(releases):
-                if "distortion" in released and (np.abs(t - end) <= SNAP).any():
+                if held in released and (np.abs(t - end) <= SNAP).any():
                     raise ModelError(
-                        f"{layout.member_label(member)} releases distortion at an end "
+                        f"{layout.member_label(member)} releases {held} at an end "
                         "that has a diaphragm"
                     )

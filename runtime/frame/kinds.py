@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from directrix.errors import ModelError, refuse, unknown
 from directrix.runtime.frame.layout import Topology
 from directrix.runtime.kernels.record import GeneratedTheory
-from directrix.runtime.kernels.vocabulary import PLANE, SHAPE_FAMILIES, STANDARD
+from directrix.runtime.kernels.vocabulary import PLANE, STANDARD
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import Member
 
@@ -52,7 +52,7 @@ def _faults(kind: Member, theory: GeneratedTheory, contents: Contents) -> list[s
     # A standard field that it lacks is released anyway.
     standard: tuple[str, ...] = STANDARD if theory.space else PLANE
     if theory.walls:
-        standard += SHAPE_FAMILIES
+        standard += theory.family_names
         faults += [
             f"theory {theory.name!r} does not support {key}"
             for key in RIGID_ONLY

@@ -15,7 +15,6 @@ from directrix.runtime.kernels.vocabulary import (
     FORCES,
     INTERNAL,
     PLANE,
-    SHAPE_FAMILIES,
     STANDARD,
 )
 from directrix.runtime.numerics.arrays import Array
@@ -86,8 +85,8 @@ class Layout(Topology):
         """By field: the load or reaction that does work on it."""
         names = dict(zip(STANDARD, FORCES))
         for theory in dict.fromkeys(self.theories):
-            if theory.walls:  # named only so that a load on them is refused by name
-                names = dict(zip(SHAPE_FAMILIES, ("bimoment", "f_distortion"))) | names
+            # Families are named only so that a load on them is refused by name.
+            names = dict(theory.families.values()) | names
             names |= theory.load_names
         return names
 

@@ -1,6 +1,6 @@
 """The unknowns of the shapes of sections that deform, and what holds them.
 
-They come in two families, `warp` out of the section's plane and `distortion` in it.
+They come in two families that the theory names: out of the section's plane, and in it.
 Members in line share them.
 """
 
@@ -14,7 +14,7 @@ from directrix.errors import ModelError, ModelWarning
 from directrix.runtime.frame.layout import IN_LINE, Layout
 from directrix.runtime.frame.member_properties import Properties
 from directrix.runtime.frame.segments import SNAP
-from directrix.runtime.kernels.vocabulary import SHAPE_FAMILIES
+from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.schema.contents import Contents
 
@@ -29,6 +29,7 @@ class Cut(NamedTuple):
     end: int
     walls: "FoldedSection"
     axes: Array
+    theory: GeneratedTheory
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +41,17 @@ class SharedShapes:
     dofs: Array
     diaphragm: bool
 
+    @property
+    def theory(self) -> GeneratedTheory:
+        return self.cuts[0].theory
+
+    @property
+    def names(self) -> list[str]:
+        """The family of each unknown."""
+        return self.theory.shape_names(self.cuts[0].walls.mesh.warps)
+
     def family(self, name: str) -> Array:
-        warps = self.cuts[0].walls.mesh.warps
-        return self.dofs[warps == (name == "warp")]
+        return self.dofs[np.array(self.names) == name]
 
 
 def share_shapes(
@@ -54,15 +63,13 @@ def share_shapes(
         for member in properties.members.tolist():
             walls, axes = properties.walls(member), layout.axes.first[member]
             for end, node in enumerate(layout.ends[member].tolist()):
-                at_nodes.setdefault(node, []).append(Cut(member, end, walls, axes))
+                cut = Cut(member, end, walls, axes, properties.theory)
+                at_nodes.setdefault(node, []).append(cut)
     meeting, found = np.bincount(layout.ends.ravel()), []
     for node, cuts in at_nodes.items():
         joint = contents.joints.get(layout.nodes.names[node])
-        stated = (
-            {k: v for k, v in joint.extra.items() if k in SHAPE_FAMILIES}
-            if joint
-            else {}
-        )
+        said = joint.extra if joint else {}
+        stated = {k: v for k, v in said.items() if k in cuts[0].theory.family_names}
         lines = _lines(layout, node, cuts, bool(stated))
         if len(lines) > 1 and "shared" in stated.values():
             raise ModelError(
@@ -70,7 +77,8 @@ def share_shapes(
                 "only by members in line that are drawn on the same mid-lines"
             )
         for line in lines:
-            ends_here = len(line) == 1 < meeting[node] and "distortion" not in stated
+            in_plane = line[0].theory.families["in_plane"].name
+            ends_here = len(line) == 1 < meeting[node] and in_plane not in stated
             diaphragm = ends_here or any(_has_diaphragm(layout, cut) for cut in line)
             dofs = count + np.arange(line[0].walls.n - 6)
             found.append(SharedShapes(node, line, dofs, bool(diaphragm)))
@@ -96,11 +104,12 @@ def _continues(layout: Layout, node: int, first: Cut, cut: Cut, stated: bool) ->
     if abs(cosines[0]) <= IN_LINE or np.abs(gap).max() > SNAP * cut.walls.body.size:
         return False
     where = f"members meet in line at node {layout.nodes.names[node]!r}"
+    remedy = f"state {cut.theory.families['out_of_plane'].name} under joints"
     if first.walls.mesh is not cut.walls.mesh:
         if not stated:
             warnings.warn(
                 f"{where} with walls on different mid-lines, so each ends in a diaphragm "
-                "and is free to warp; state warp under joints to say otherwise",
+                f"and is free to warp; {remedy} to say otherwise",
                 ModelWarning,
                 stacklevel=2,
             )
@@ -109,7 +118,7 @@ def _continues(layout: Layout, node: int, first: Cut, cut: Cut, stated: bool) ->
         return bool((cosines > IN_LINE).all())
     raise ModelError(
         f"{where} with their sections turned against each other, so the shapes of their "
-        "walls cannot pass between them: draw them the same way, or state warp under joints"
+        f"walls cannot pass between them: draw them the same way, or {remedy}"
     )
 
 
@@ -130,5 +139,5 @@ def held_shapes(
         x, y, z = line.cuts[0].axes
         loose = np.hstack([free[:, :3] @ y, free[:, :3] @ z, free[:, 3:] @ x])
         if line.diaphragm or (loose**2 < 1 - IN_LINE**2).all():
-            found.append(line.family("distortion"))
+            found.append(line.dofs[~line.cuts[0].walls.mesh.warps])
     return np.concatenate(found)

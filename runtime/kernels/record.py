@@ -1,5 +1,6 @@
 """A generated theory as one typed record. Nothing else reads a generated module."""
 
+import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +18,7 @@ from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.threads import in_threads
 
 Role = Literal["translation", "rotation", "warping", "potential", "extra"]
+FamilyRole = Literal["out_of_plane", "in_plane"]
 TILTS = {"uy": "rz", "uz": "ry"}
 # The power of length by which a force differs from a plain one. That of an extra field
 # is not known, and is taken as a bimoment's: it serves to judge round-off only.
@@ -49,6 +51,13 @@ class SectionIntegral(NamedTuple):
 class ClosedForm(NamedTuple):
     zero: tuple[str, ...]  # the arguments that must vanish for it to hold
     polynomial: bool
+
+
+class ShapeFamily(NamedTuple):
+    """The shapes of a section that deforms, out of its plane or in it."""
+
+    name: str
+    load: str
 
 
 class Signature(NamedTuple):
@@ -92,6 +101,7 @@ class GeneratedTheory:
     # The module of its walls, if its sections deform. `fields` are then the six mean
     # motions, and each section adds shapes of its own.
     walls: Path | None = None
+    families: Mapping[FamilyRole, ShapeFamily] = dataclasses.field(default_factory=dict)
 
     def __reduce__(self) -> tuple[Callable[[Path], "GeneratedTheory"], tuple[Path]]:
         return load_theory, (self.walls or self.twins.path,)
@@ -105,6 +115,15 @@ class GeneratedTheory:
     def extras(self) -> tuple[str, ...]:
         """The fields beyond the six rigid ones."""
         return tuple(name for name in self.fields if name not in STANDARD)
+
+    @cached_property
+    def family_names(self) -> tuple[str, ...]:
+        return tuple(family.name for family in self.families.values())
+
+    def shape_names(self, warps: Array) -> list[str]:
+        """The family of each shape, from whether it moves out of the section's plane."""
+        outward, inward = self.families["out_of_plane"], self.families["in_plane"]
+        return [outward.name if each else inward.name for each in warps]
 
     @cached_property
     def hinged(self) -> Array:
@@ -217,6 +236,7 @@ def load_theory(path: Path) -> GeneratedTheory:
             forms={},
             signatures={name: rigid.signatures[name] for name in RIGID_KERNELS},
             walls=path,
+            families={k: ShapeFamily(*v) for k, v in twins.numpy.FAMILIES.items()},
         )
     said = statements(twins.numpy, path)
     return GeneratedTheory(

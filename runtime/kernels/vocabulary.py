@@ -7,8 +7,6 @@ INTERNAL = ("N", "Vy", "Vz", "T", "My", "Mz")
 DISTRIBUTED = ("qx", "qy", "qz", "tx", "ty", "tz")
 HEAT = ("temperature", "gradient_y", "gradient_z")
 HOLDS = ("fixed", "pinned", "roller")  # the words for several fields of a support
-# The shapes of a section that deforms: out of its plane, and in it.
-SHAPE_FAMILIES = ("warp", "distortion")
 MODE_KINDS = ("global", "distortional", "local")
 
 # Imposed strains, by the field whose rate each one is.

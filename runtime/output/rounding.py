@@ -6,7 +6,6 @@ from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.kernels.vocabulary import (
     FORCES,
     MODE_KINDS,
-    SHAPE_FAMILIES,
     STANDARD,
 )
 from directrix.runtime.numerics.tables import Row, Table
@@ -34,7 +33,7 @@ def warping_fields(frame: Frame | None) -> set[str]:
     """Those with that role in any theory, and the one that walls pass to a joint."""
     theories = frame.properties if frame is not None else ()
     found = {k for t in theories for k, role in t.roles.items() if role == "warping"}
-    return found | {SHAPE_FAMILIES[0] for theory in theories if theory.walls}
+    return found | {t.families["out_of_plane"].name for t in theories if t.walls}
 
 
 def motion_powers(frame: Frame | None) -> dict[str, int]:
