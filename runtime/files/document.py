@@ -22,6 +22,7 @@ from directrix.runtime.schema.entries import (
 )
 from directrix.runtime.schema.further_keys import further_keys
 from directrix.runtime.schema.labels import units_in_words
+from directrix.runtime.schema.shortcuts import plain_load
 
 LISTS = ("loads", "imperfections", "links", "mass_sources")
 BY_NODE = ("supports", "springs", "joints", "masses")
@@ -145,9 +146,9 @@ def _listed(table: str, spec: type[Spec]) -> Callable[[Builder, Any, Any], None]
 
 
 def _load(model: Builder, number: int, entry: Any) -> None:
-    place = f"load {number}"
-    known = further_keys(Load, contents_of(model).library)
-    contents_of(model).loads.append(checked(Load, place, _keys(place, entry), known))
+    place, contents = f"load {number}", contents_of(model)
+    keys, known = _keys(place, entry), further_keys(Load, contents.library)
+    contents.loads.append(plain_load(keys) or checked(Load, place, keys, known))
 
 
 def _envelope(model: Builder, name: Any, entry: Any) -> None:
@@ -198,7 +199,7 @@ def entry_of(contents: Contents, table: str, name: Any) -> dict[str, Any]:
             nodes[contents.ends[2 * row]],
             nodes[contents.ends[2 * row + 1]],
         ]
-        keys |= contents.kinds[contents.kind_of[row]].plain()
+        keys |= contents.member_keys(row)
         keys |= {"roll": contents.rolls[row]} if contents.rolls[row] else {}
     elif table == "combinations":
         keys = dict(items[name])

@@ -34,7 +34,10 @@ NAMING = {  # by table: the keys that hold the names of its items
     "profiles": ("profile",),
     "combinations": ("cases", "case"),
 }
-ARRAYS = {"nodes": ("coordinates",), "members": ("ends", "rolls", "kind_of")}
+ARRAYS = {
+    "nodes": ("coordinates",),
+    "members": ("ends", "rolls", "makeup_of", "kind_of"),
+}
 SHORTENED = ("nodes", "members", "combinations")  # a list of these may lose a name
 
 
@@ -171,11 +174,14 @@ def _users(
 
 
 def _candidates(contents: Contents, table: str, of: str, gone: set[Key]) -> list[Key]:
-    """Nodes name nothing, and members are searched by their kinds."""
+    """Nodes name nothing, and members are searched by their kinds and makeups."""
     if table != "members":
         return [] if table == "nodes" else names_in(contents, table)
     kinds = [_mentions(kind.plain(), NAMING[of], gone) for kind in contents.kinds]
     found = np.array(kinds, dtype=bool)[np.array(contents.kind_of)]
+    if of in ("sections", "materials"):
+        named = [makeup[of == "materials"] in gone for makeup in contents.makeups]
+        found |= np.array(named, dtype=bool)[np.array(contents.makeup_of)]
     if of == "nodes":
         ends = np.array(contents.ends).reshape(-1, 2)
         found |= np.isin(ends, contents.nodes.find_all(list(gone))).any(axis=1)

@@ -107,6 +107,11 @@ class Axes:
         return (self.rate != 0) | (self.twist != 0)
 
     @cached_property
+    def all_straight(self) -> bool:
+        """Whether no member is curved or twisted."""
+        return not np.count_nonzero(self.turning)
+
+    @cached_property
     def varying(self) -> Array:
         """Whether the curvature changes along the member, in its own axes."""
         return np.isfinite(self.slope) | (self.rate != 0) & (self.twist != 0)
@@ -114,8 +119,7 @@ class Axes:
     def frames(self, members: Array, s: Array) -> Array:
         """(k, 3, 3), whose rows are the local x, y and z in global components."""
         frames = self.first[members]
-        turning = np.flatnonzero(self.turning[members])
-        if len(turning):
+        if not self.all_straight and len(turning := self.turning[members].nonzero()[0]):
             members, s = members[turning], s[turning]
             angle = self._turn(members, s)[0][:, None, None]
             spin = cross_matrix(self.normal[members])
@@ -134,7 +138,7 @@ class Axes:
 
     def curvature(self, members: Array, s: Array) -> Array:
         """(k, 3): the rate at which the local axes turn, in their own components."""
-        if not self.turning[members].any():
+        if self.all_straight or not self.turning[members].any():
             return np.zeros((len(members), 3))
         frames = _rolled(self.first[members], self.twist[members] * s)
         local = np.einsum("kij,kj->ki", frames, self.normal[members])

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from directrix.errors import ModelError, refuse, unknown
 from directrix.runtime.frame.layout import Topology
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.kernels.vocabulary import PLANE, STANDARD
+from directrix.runtime.numerics.arrays import distinct
+from directrix.runtime.schema.constants import Constants
 from directrix.runtime.schema.contents import Contents
-from directrix.runtime.schema.entries import Member
+from directrix.runtime.schema.entries import MemberKind
 
 RIGID_ONLY = (
     "section_end",
@@ -23,32 +27,63 @@ RIGID_ONLY = (
 
 def theories_of(topology: Topology, contents: Contents) -> list[GeneratedTheory]:
     """The theory of each kind of member."""
-    problems, theories = [], []
-    for kind, first in zip(topology.kinds, topology.first_of_kind):
+    theories, faults = [], []
+    for kind in topology.kinds:
         try:
             theories.append(contents.library.get(kind.theory, topology.space))
-            faults = _faults(kind, theories[-1], contents)
+            faults.append(_faults(kind, theories[-1], contents))
         except ModelError as error:
-            faults = [str(error)]
-        problems += [f"{topology.member_label(first)}: {fault}" for fault in faults]
-    for name, section in contents.sections.items():
-        if section.unknown_keys(dict.fromkeys(theories)):  # only then load them all
-            problems += [
-                f"section {name!r}: {f}" for f in section.unknown_keys(contents.library)
-            ]
+            faults.append([str(error)])
+    problems = []
+    if any(faults) or not _all_named(topology, contents):
+        problems += _member_problems(topology, contents, faults)
+    problems += _section_problems(contents, list(dict.fromkeys(theories)))
     refuse(problems)
     return theories
 
 
-def _faults(kind: Member, theory: GeneratedTheory, contents: Contents) -> list[str]:
+def _all_named(topology: Topology, contents: Contents) -> bool:
+    sections, materials = zip(*topology.makeups)
+    named = contents.sections.keys() >= {*sections}
+    return named and contents.materials.keys() >= {*materials} - {None}
+
+
+def _member_problems(
+    topology: Topology, contents: Contents, faults: list[list[str]]
+) -> Iterator[str]:
+    """Of members that are alike in all, only the first is named."""
+    alike = topology.kind_of * len(topology.makeups) + topology.makeup_of
+    for member in np.sort(distinct(alike)[1]).tolist():
+        section, material = topology.makeup(member)
+        own = []
+        if section not in contents.sections:
+            own.append(unknown("section", section, contents.sections))
+        if material is not None and material not in contents.materials:
+            own.append(unknown("material", material, contents.materials))
+        for fault in own + faults[topology.kind_of[member]]:
+            yield f"{topology.member_label(member)}: {fault}"
+
+
+def _section_problems(
+    contents: Contents, theories: list[GeneratedTheory]
+) -> Iterator[str]:
+    sound: set[tuple[str, ...]] = {()}  # the further keys of sections of constants
+    for name, section in contents.sections.items():
+        plain = type(section) is Constants and not section.materials
+        if plain and tuple(section.extra) in sound:
+            continue
+        if section.unknown_keys(theories):  # only then load them all
+            for fault in section.unknown_keys(contents.library):
+                yield f"section {name!r}: {fault}"
+        elif plain:
+            sound.add(tuple(section.extra))
+
+
+def _faults(kind: MemberKind, theory: GeneratedTheory, contents: Contents) -> list[str]:
     """What is wrong with a member's options, given its theory."""
-    faults = [
-        unknown("section", name, contents.sections)
-        for name in (kind.section, kind.section_end)
-        if name is not None and name not in contents.sections
-    ]
-    if kind.material is not None and kind.material not in contents.materials:
-        faults.append(unknown("material", kind.material, contents.materials))
+    faults = []
+    if kind.section_end is not None and kind.section_end not in contents.sections:
+        faults.append(unknown("section", kind.section_end, contents.sections))
     # A standard field that it lacks is released anyway.
     standard: tuple[str, ...] = STANDARD if theory.space else PLANE
     if theory.walls:
@@ -57,7 +92,7 @@ def _faults(kind: Member, theory: GeneratedTheory, contents: Contents) -> list[s
             f"theory {theory.name!r} does not support {key}"
             for key in RIGID_ONLY
             if getattr(kind, key)
-            != Member.model_fields[key].get_default(call_default_factory=True)
+            != MemberKind.model_fields[key].get_default(call_default_factory=True)
         ]
         if kind.via and kind.diaphragms:
             faults.append("via cannot go with diaphragms: divide the member there")
@@ -73,7 +108,8 @@ def _faults(kind: Member, theory: GeneratedTheory, contents: Contents) -> list[s
             for name in getattr(kind, key)
             if name not in theory.fields and (key == "bed" or name not in standard)
         ]
-    faults += [*_spring_faults(kind, theory, 0), *_spring_faults(kind, theory, 1)]
+    if kind.spring_start or kind.spring_end:
+        faults += [*_spring_faults(kind, theory, 0), *_spring_faults(kind, theory, 1)]
     if not theory.space and (kind.twist or kind.helix):
         faults.append("twist and helix need a space model")
     shape = "curved" if kind.through or kind.helix or kind.twist else "straight"
@@ -96,7 +132,9 @@ def _faults(kind: Member, theory: GeneratedTheory, contents: Contents) -> list[s
     return faults
 
 
-def _spring_faults(kind: Member, theory: GeneratedTheory, end: int) -> Iterator[str]:
+def _spring_faults(
+    kind: MemberKind, theory: GeneratedTheory, end: int
+) -> Iterator[str]:
     key = ("spring_start", "spring_end")[end]
     released = kind.release_end if end else kind.release_start
     released += tuple(f for n in kind.freed(end) for f in theory.followers.get(n, ()))

@@ -18,15 +18,18 @@ from directrix.runtime.kernels.vocabulary import (
     STANDARD,
 )
 from directrix.runtime.numerics.arrays import Array
-from directrix.runtime.schema.contents import Register
-from directrix.runtime.schema.entries import Member
+from directrix.runtime.schema.contents import Makeup, Register
+from directrix.runtime.schema.entries import MemberKind
 
 IN_LINE = np.cos(np.radians(1.0))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Topology:
-    """Like members share an entry of `kinds`; `kind_of` gives each member's."""
+    """Like members share an entry of `kinds`; `kind_of` gives each member's.
+
+    A kind says nothing of the section and the material, which are the member's makeup.
+    """
 
     nodes: Register
     members: Register
@@ -34,9 +37,11 @@ class Topology:
     up: Array
     points: Array  # (nodes, 3)
     ends: Array  # (members, 2)
-    kinds: list[Member]
+    kinds: list[MemberKind]
     kind_of: Array
     first_of_kind: Array  # a member of each kind, to name in messages
+    makeups: list[Makeup]
+    makeup_of: Array
 
     @property
     def standard(self) -> tuple[str, ...]:
@@ -48,9 +53,12 @@ class Topology:
         """Their places among the six of space."""
         return [STANDARD.index(name) for name in self.standard]
 
-    def per_member(self, read: Callable[[Member], ArrayLike]) -> Array:
+    def per_member(self, read: Callable[[MemberKind], ArrayLike]) -> Array:
         """An option of every member, read once for each kind."""
         return np.array([read(kind) for kind in self.kinds])[self.kind_of]
+
+    def makeup(self, member: int | np.integer) -> Makeup:
+        return self.makeups[self.makeup_of[member]]
 
     def member_label(self, member: int | np.integer) -> str:
         return f"member {self.members.names[member]!r}"

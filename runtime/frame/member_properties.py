@@ -1,7 +1,7 @@
 """The members of one theory: the arguments of its kernels, anywhere along them."""
 
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, noting, refuse
 from directrix.runtime.frame.layout import Layout
-from directrix.runtime.frame.profile import Profile
+from directrix.runtime.frame.profile_table import ProfileStack, ProfileTable
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.kernels.vocabulary import STANDARD
-from directrix.runtime.numerics.arrays import Array, block_diagonal
+from directrix.runtime.numerics.arrays import Array, block_diagonal, frozen, indefinite
 from directrix.runtime.numerics.motions import carry
 from directrix.runtime.schema.contents import Contents
-from directrix.runtime.sections.making import make_section
 
 if TYPE_CHECKING:
     from directrix.runtime.sections.folded.folded_section import FoldedSection
 
 CURVATURES = ("kx", "ky", "kz")
+ZERO = frozen(np.zeros(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +29,28 @@ class Properties:
 
     layout: Layout
     theory: GeneratedTheory
-    profiles: list[Profile]
-    profile_of: Array  # of each member of the layout; -1 if it has another theory
+    profiles: ProfileTable
     beds: Array  # (kinds, n)
+    # By argument, over profiles and variants. NaN where it is not known, or varies.
     _known: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
+    _whole: set[str] = field(default_factory=set, init=False, repr=False)  # no NaN
+
+    @property
+    def profile_of(self) -> Array:
+        """Of each member of the layout; -1 if it has another theory."""
+        return self.profiles.profile_of
 
     @cached_property
     def members(self) -> Array:
-        return np.flatnonzero(self.profile_of >= 0)
+        return (self.profile_of >= 0).nonzero()[0]
 
     @cached_property
-    def _tapered(self) -> Array:
-        return np.array([profile.taper is not None for profile in self.profiles])
+    def _place(self) -> Array:
+        """Of each member, in the tables of `_known`."""
+        count = self.layout.variants
+        if count == 1:
+            return self.profile_of
+        return (self.profile_of.reshape(count, -1) * count + np.c_[:count]).ravel()
 
     def walls(self, member: int) -> "FoldedSection":
         """Of a member whose section deforms."""
@@ -53,7 +63,7 @@ class Properties:
         return self.between_sections(members) | self.theory.varies
 
     def between_sections(self, members: Array) -> Array:
-        return self._tapered[self.profile_of[members]]
+        return self.profiles.tapered[self.profile_of[members]]
 
     def varying(self, members: Array) -> Array:
         return self.tapered(members) | self.layout.axes.varying[members]
@@ -65,47 +75,76 @@ class Properties:
     def shifted(self, members: Array) -> Array:
         """Whether the node line's fields differ from the theory's own."""
         found = np.zeros(len(members), dtype=bool)
-        for s in (0 * members, self.layout.axes.length[members]):
-            for name in self.theory.arguments("shift"):
-                found |= self.value(name, members, s) != 0
+        for name in self.theory.arguments("shift"):
+            if not self.vanishes(name):
+                for s in (0 * members, self.layout.axes.length[members]):
+                    found |= self.value(name, members, s) != 0
         return found
 
+    def vanishes(self, name: str) -> bool:
+        """Whether an argument is already known to be zero all along every member."""
+        if name in CURVATURES:
+            return self.layout.axes.all_straight
+        return name in self._whole and not np.count_nonzero(self._known[name])
+
     def value(self, name: str, members: Array, s: Array | None = None) -> Array:
+        if name in self._whole:
+            return self._known[name][self._place[members]]
         axes = self.layout.axes
+        if name == "length":
+            return axes.length[members]
         s = np.zeros(len(members)) if s is None else s
         if name == "s":
             return self.layout.segments.begins[members] + s
-        if name == "length":
-            return axes.length[members]
         if name in CURVATURES:
             return axes.curvature(members, s)[:, CURVATURES.index(name)]
         if name not in self._known:
-            shape = (len(self.profiles), self.layout.variants)
-            self._known[name] = np.full(shape, np.nan)
-        table, profile_of = self._known[name], self.profile_of[members]
-        variant = members // (len(self.profile_of) // self.layout.variants)
-        values = table[profile_of, variant]
-        waiting = np.flatnonzero(np.isnan(values))
-        if not len(waiting):
-            return values
-        order = waiting[np.argsort(profile_of[waiting], kind="stable")]
-        for rows in np.split(order, np.flatnonzero(np.diff(profile_of[order])) + 1):
-            k, some = profile_of[rows[0]], members[rows]
-            profile, curved = self.profiles[k], self.theory.depends(name, "kz")
+            self._known[name] = np.full(
+                len(self.profiles) * self.layout.variants, np.nan
+            )
+        table, place = self._known[name], self._place[members]
+        values = table[place]
+        for stack, rows in self._by_stack(members, np.isnan(values).nonzero()[0]):
+            profile, some = stack.profile, members[rows]
+            curved = profile.sections[0].is_drawn and self.theory.depends(name, "kz")
             try:
                 if curved or profile.taper:
-                    kz = self.value("kz", some, s[rows]) * curved
-                    values[rows] = profile.value(
-                        name, self.layout.fraction(some, s[rows]), kz
+                    kz = self.value("kz", some, s[rows]) * self.theory.depends(
+                        name, "kz"
                     )
-                else:  # one number, or one for each variant
-                    table[k] = profile.value(name, np.zeros(1), np.zeros(1))
-                    values[rows] = table[k, variant[rows]]
+                    t = self.layout.fraction(some, s[rows])
+                    values[rows] = profile.value(name, t, kz)
+                else:  # one number, or one for each profile or variant
+                    found = profile.value(name, ZERO, ZERO)
+                    table.reshape(len(self.profiles), -1)[stack.rows] = found
+                    values[rows] = table[place[rows]]
             except ModelError as error:
-                raise ModelError(
-                    f"{self.layout.member_label(some[0])}: {error}"
-                ) from None
+                raise self._fault(name, some[0], error) from None
+        if not np.isnan(table.sum()):
+            self._whole.add(name)
         return values
+
+    def _by_stack(
+        self, members: Array, rows: Array
+    ) -> list[tuple[ProfileStack, Array]]:
+        """Some rows of `members`, parted by the stacks of their profiles."""
+        stacks = self.profiles.stacks
+        if not len(rows) or len(stacks) == 1:
+            return [(stacks[0], rows)] if len(rows) else []
+        stack_of = self.profiles.stack_of[self.profile_of[members[rows]]]
+        order = np.argsort(stack_of, kind="stable")
+        parts = np.split(order, np.flatnonzero(np.diff(stack_of[order])) + 1)
+        return [(stacks[stack_of[part[0]]], rows[part]) for part in parts]
+
+    def _fault(self, name: str, member: int, error: ModelError) -> ModelError:
+        """A stack speaks of its first section, so ask the member's own."""
+        profile = self.profiles[self.profile_of[member]]
+        if not profile.taper and not profile.sections[0].is_drawn:
+            try:
+                profile.value(name, ZERO, ZERO)
+            except ModelError as own:
+                error = own
+        return ModelError(f"{self.layout.member_label(member)}: {error}")
 
     def call(
         self,
@@ -217,8 +256,7 @@ def properties_of(
     properties = unchecked_properties(layout, contents, theory)
     if theory.walls:
         return properties
-    _, first = np.unique(properties.profile_of[properties.members], return_index=True)
-    members = properties.members[first]
+    members = properties.profiles.first
     problems: list[str] = []
     for name in dict.fromkeys(theory.arguments("system") + theory.arguments("shift")):
         with noting(problems):
@@ -242,38 +280,20 @@ def properties_of(
 def unchecked_properties(
     layout: Layout, contents: Contents, theory: GeneratedTheory
 ) -> Properties:
-    profiles: list[Profile] = []
-    profile_of = np.full(len(layout.kinds), -1)
     beds = np.zeros((len(layout.kinds), len(theory.fields)))
-    section = cache(partial(make_section, contents, theory=theory))
-    index: dict[tuple, int] = {}
     for k, kind in enumerate(layout.kinds):
-        if layout.theories[k] is not theory:
-            continue
-        names = [name for name in (kind.section, kind.section_end) if name is not None]
-        key = (*names, kind.material, kind.axis, repr(kind.taper))
-        if key not in index:
-            try:
-                sections = [section(name, kind.material) for name in names]
-                profiles.append(Profile(theory, kind, sections))
-            except ModelError as error:
-                label = layout.member_label(layout.first_of_kind[k])
-                raise ModelError(f"{label}: {error}") from None
-            index[key] = len(index)
-        profile_of[k] = index[key]
-        beds[k] = [kind.bed.get(name, 0.0) for name in theory.fields]
-    return Properties(layout, theory, profiles, profile_of[layout.kind_of], beds)
+        if kind.bed and layout.theories[k] is theory:
+            beds[k] = [kind.bed.get(name, 0.0) for name in theory.fields]
+    return Properties(layout, theory, ProfileTable(layout, contents, theory), beds)
 
 
 def _check_law(properties: Properties, members: Array, s: Array) -> None:
     energy, theory = properties.stored(members, s), properties.theory
-    sign = np.where(np.isin(theory.fields * 2, theory.potentials), -1, 1)
-    energy = energy * (sign[:, None] + sign) / 2  # a potential's own energy is negative
-    scale = np.sqrt(np.abs(np.einsum("kii->ki", energy)))
-    scale[scale == 0] = 1
+    if theory.potentials:  # a potential's own energy is negative
+        sign = np.where(np.isin(theory.fields * 2, theory.potentials), -1, 1)
+        energy = energy * (sign[:, None] + sign) / 2
     finite = np.isfinite(properties.call("system", members, s)).all(axis=(1, 2))
-    scaled = np.nan_to_num(energy / scale[:, :, None] / scale[:, None, :])
-    faulty = ~finite | (np.linalg.eigvalsh(scaled)[:, 0] < -1e-12)
+    faulty = ~finite | indefinite(energy)
     if not faulty.any():
         return
     member, s = members[faulty][:1], s[faulty][:1]

@@ -7,7 +7,7 @@ import numpy as np
 from directrix.errors import ModelError
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array
-from directrix.runtime.schema.entries import Member
+from directrix.runtime.schema.entries import MemberKind
 from directrix.runtime.sections.cross_section import Section
 from directrix.runtime.sections.taper import Taper
 
@@ -21,7 +21,7 @@ class Profile:
     """A section, or a taper between two, and the point of it that the nodes lie on."""
 
     def __init__(
-        self, theory: GeneratedTheory, kind: Member, sections: list[Section]
+        self, theory: GeneratedTheory, kind: MemberKind, sections: list[Section]
     ) -> None:
         self.theory, self.axis, self.sections = theory, kind.axis, sections
         self.taper = None

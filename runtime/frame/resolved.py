@@ -22,7 +22,7 @@ from directrix.runtime.frame.supports import Supports, gather_supports
 from directrix.runtime.frame.via import divided
 from directrix.runtime.frame.wall_loads import placed
 from directrix.runtime.kernels.record import GeneratedTheory
-from directrix.runtime.numerics.arrays import Array, as_keywords
+from directrix.runtime.numerics.arrays import Array, as_keywords, distinct
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import Imperfection
 
@@ -49,8 +49,7 @@ class Frame(Layout):
 
     @property
     def has_drawings(self) -> bool:
-        profiles = (p for each in self.properties.values() for p in each.profiles)
-        return any(profile.sections[0].is_drawn for profile in profiles)
+        return any(each.profiles.has_drawings for each in self.properties.values())
 
     def walls(self, member: int) -> "FoldedSection":
         """Of a member whose section deforms."""
@@ -150,9 +149,7 @@ def _topology(contents: Contents) -> Topology:
         raise ModelError("the model has no members")
     points, dimension = np.zeros((len(contents.nodes), 3)), contents.dimension
     points[:, :dimension] = np.array(contents.coordinates).reshape(-1, dimension)
-    used, first_of_kind, kind_of = np.unique(
-        np.array(contents.kind_of), return_index=True, return_inverse=True
-    )
+    used, first_of_kind, kind_of = distinct(np.array(contents.kind_of))
     return Topology(
         nodes=contents.nodes.copy(),
         members=contents.members.copy(),
@@ -160,7 +157,9 @@ def _topology(contents: Contents) -> Topology:
         up=np.eye(3)["xyz".index(contents.up)],
         points=points,
         ends=np.array(contents.ends).reshape(-1, 2),
-        kinds=[contents.kinds[k] for k in used],
+        kinds=[contents.kinds[k] for k in used.tolist()],
         kind_of=kind_of,
         first_of_kind=first_of_kind,
+        makeups=contents.makeups.copy(),
+        makeup_of=np.array(contents.makeup_of),
     )

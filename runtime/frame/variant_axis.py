@@ -85,6 +85,7 @@ def _layout(base: Layout, count: int) -> Layout:
         points=_tiled(base.points, count),
         ends=_shifted(base.ends, len(base.nodes), count),
         kind_of=_tiled(base.kind_of, count),
+        makeup_of=_tiled(base.makeup_of, count),
         axes=Axes(**{k: _tiled(v, count) for k, v in as_keywords(base.axes).items()}),
         offsets=_tiled(base.offsets, count),
         variants=count,

@@ -11,7 +11,7 @@ from directrix.runtime.frame.layout import Layout
 from directrix.runtime.frame.segments import SNAP, SegmentNames, Segments
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.motions import unit
-from directrix.runtime.schema.entries import Member
+from directrix.runtime.schema.entries import MemberKind
 
 OFF_AXIS = 2.5 * NEAR  # per length; every node that `inner_nodes` finds is nearer
 
@@ -55,6 +55,7 @@ def divided(layout: Layout) -> Layout:
         kinds=[_kind(layout.kinds[k // 4], k & 2, k & 1) for k in used],
         kind_of=kind_of,
         first_of_kind=first_of_kind,
+        makeup_of=layout.makeup_of[owner],
         theories=[layout.theories[k // 4] for k in used],
         axes=axes,
         offsets=offsets,
@@ -62,7 +63,7 @@ def divided(layout: Layout) -> Layout:
     )
 
 
-def _kind(whole: Member, has_start: int, has_end: int) -> Member:
+def _kind(whole: MemberKind, has_start: int, has_end: int) -> MemberKind:
     """Releases and springs stay at the ends of the whole member."""
     keys: dict[str, object] = {"via": ()}
     for end, kept in (("start", has_start), ("end", has_end)):

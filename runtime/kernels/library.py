@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -18,9 +19,8 @@ class Library:
     """The theories that a model may name. A user's own hide the built-in ones."""
 
     def __init__(self) -> None:
-        self._paths = {path.stem: path for path in _modules_in(BUILT_IN)}
-        self._paths[_key(section_strip.NAME, True)] = Path(section_strip.__file__)
-        self._loaded: dict[str, GeneratedTheory] = {}
+        self._paths = _built_in_paths().copy()
+        self._own: dict[str, GeneratedTheory] = {}
 
     def add(self, source: Source) -> None:
         """Add a generated folder or file, by its path or as an imported module."""
@@ -38,7 +38,7 @@ class Library:
         for module in paths:
             theory = load_theory(module.resolve())
             key = _key(theory.name, theory.space)
-            self._paths[key], self._loaded[key] = theory.twins.path, theory
+            self._paths[key], self._own[key] = theory.twins.path, theory
 
     @property
     def own(self) -> tuple[Path, ...]:
@@ -55,9 +55,7 @@ class Library:
                 )
             names = sorted({stem.rpartition("_")[0] for stem in self._paths})
             raise ModelError(unknown("theory", name, names))
-        if key not in self._loaded:
-            self._loaded[key] = load_theory(self._paths[key])
-        return self._loaded[key]
+        return self._own[key] if key in self._own else _built_in(key)
 
     def __iter__(self) -> Iterator[GeneratedTheory]:
         """Those whose fields are the same for every section."""
@@ -67,6 +65,17 @@ class Library:
         for key in sorted(self._paths):
             name, _, kind = key.rpartition("_")
             yield self.get(name, kind == "space")
+
+
+@cache
+def _built_in_paths() -> dict[str, Path]:
+    paths = {path.stem: path for path in _modules_in(BUILT_IN)}
+    return paths | {_key(section_strip.NAME, True): Path(section_strip.__file__)}
+
+
+@cache
+def _built_in(key: str) -> GeneratedTheory:
+    return load_theory(_built_in_paths()[key])
 
 
 def _key(name: str, space: bool) -> str:

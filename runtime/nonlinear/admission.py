@@ -11,14 +11,14 @@ from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.kernels.vocabulary import DISTRIBUTED, HEAT, IMPOSED, STANDARD
 from directrix.runtime.schema.contents import Contents
-from directrix.runtime.schema.entries import Member, Spec
+from directrix.runtime.schema.entries import MemberKind, Spec
 
 MOST_FIELDS = 48
 LEFT_OUT = "cannot be used with large rotations"
 TURNED = "angle axes"
 # By the attribute of Contents that holds them: the keys that this analysis acts on.
 KEYS = {
-    "kinds": "section material theory release_start release_end offset_start offset_end "
+    "kinds": "theory release_start release_end offset_start offset_end "
     "only through curve helix twist section_end taper bed axis divisions "
     "spring_start spring_end via added_mass",
     "supports": f"hold only {TURNED}",
@@ -136,7 +136,7 @@ def _theory_faults(frame: Frame, theory: GeneratedTheory) -> Iterable[str]:
             yield f"theory {theory.name!r} has {reason}, so it {LEFT_OUT}"
 
 
-def _bar_faults(kind: Member, theory: GeneratedTheory) -> Iterable[str]:
+def _bar_faults(kind: MemberKind, theory: GeneratedTheory) -> Iterable[str]:
     springs = {*kind.spring_start, *kind.spring_end}
     if is_bar(theory) and springs and (kind.only or springs != {"ux"}):
         yield f"end springs on a bar, but for ux on one that acts both ways, {LEFT_OUT}"

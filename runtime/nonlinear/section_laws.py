@@ -118,13 +118,13 @@ class TurningLaw:
     def sampled(self, members: Array, s: Array) -> tuple[Points, Array]:
         """Fewer points that have the same laws, and which of them each of these is."""
         properties = self.properties
+        layout = properties.layout
+        alike = layout.kind_of * len(layout.makeups) + layout.makeup_of
         keys = np.where(
             properties.varying(members),
             -1 - np.arange(len(s)),
             np.where(
-                properties.layout.axes.turning[members],
-                len(properties.layout.kinds) + members,
-                properties.layout.kind_of[members],
+                layout.axes.turning[members], alike.max() + 1 + members, alike[members]
             ),
         )
         _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)

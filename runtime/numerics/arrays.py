@@ -19,6 +19,17 @@ def in_chunks(indices: Array, size: int) -> list[Array]:
     return [indices[start : start + size] for start in range(0, len(indices), size)]
 
 
+def distinct(codes: Array) -> tuple[Array, Array, Array]:
+    """As np.unique with its index and inverse, for natural numbers. Small ones need no sort."""
+    if codes.max() > 4 * len(codes) + 1000:
+        return np.unique(codes, return_index=True, return_inverse=True)
+    present = np.bincount(codes) > 0
+    first = np.full(len(present), len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    used = present.nonzero()[0]
+    return used, first[used], (present.cumsum() - 1)[codes]
+
+
 def spread(counts: Array) -> tuple[Array, Array]:
     """The pairs (i, k) for k in range(counts[i]), as two arrays."""
     owner = np.repeat(np.arange(len(counts)), counts)
@@ -55,6 +66,20 @@ def count_up_to(row: Array, s: Array, query_row: Array, query_s: Array) -> Array
 def as_keywords(record: Any) -> dict[str, Any]:
     """The fields of a dataclass by name. Unlike `asdict`, it copies nothing."""
     return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
+def indefinite(forms: Array) -> Array:
+    """Which of some (k, n, n) forms have an eigenvalue that is negative beyond round-off."""
+    live = forms.any(axis=0).any(axis=0).nonzero()[0]
+    forms = forms[:, live[:, None], live]
+    scale = np.sqrt(np.abs(forms.diagonal(0, 1, 2)))
+    scale[scale == 0] = 1
+    shifted = forms / scale[:, :, None] / scale[:, None, :] + 1e-12 * np.eye(len(live))
+    try:
+        np.linalg.cholesky(shifted)  # far quicker, but cannot say which one fails
+    except np.linalg.LinAlgError:
+        return np.linalg.eigvalsh(np.nan_to_num(shifted))[:, 0] < 0
+    return np.zeros(len(forms), dtype=bool)
 
 
 def root_of(forms: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.output.canvas import FAINT, GREEN, INK, Canvas, number
-from directrix.runtime.schema.entries import Member
+from directrix.runtime.schema.entries import MemberKind
 from directrix.runtime.statics.stations import Stations
 
 # Complex numbers, in a symbol's own axes: the ground lies toward +1.
@@ -140,7 +140,7 @@ def _end_springs(canvas: Canvas) -> None:
     canvas.lines(lines, GREEN, canvas.weight, zorder=5, gid="end springs")
 
 
-def _sprung(kind: Member, end: int) -> tuple[bool, bool]:
+def _sprung(kind: MemberKind, end: int) -> tuple[bool, bool]:
     turning = [name in STANDARD[3:] for name, rate in kind.springs(end).items() if rate]
     return any(turning), not all(turning)
 

@@ -170,19 +170,18 @@ def _lines(
 
 def _members(frame: Frame, sight: Sight, colour: str, width: float) -> Trace:
     stations = Stations(frame, 5)
-    kinds = [
+    theories = [frame.theories[k].name for k in frame.kind_of]
+    each = [
         "".join(
             f"<br>{key}: {_plain(value)}"
-            for key, value in (
-                ("theory", theory.name),
-                ("section", kind.section),
-                ("material", kind.material),
+            for key, value in zip(
+                ("theory", "section", "material"), (theory, *frame.makeup(member))
             )
             if value
         )
-        for kind, theory in zip(frame.kinds, frame.theories)
+        for member, theory in enumerate(theories)
     ]
-    notes = [kinds[k] for k in frame.kind_of[stations.member]]
+    notes = [each[member] for member in stations.member]
     return _lines(stations, sight, stations.points, notes, color=colour, width=width)
 
 

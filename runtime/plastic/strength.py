@@ -84,7 +84,7 @@ class Strength:
         """What a member is made of."""
         if shapes := profile.sections[0].shapes():
             return [material for _, material in shapes]
-        name = self.frame.kinds[self.frame.kind_of[member]].material
+        name = self.frame.makeup(member)[1]
         found = self._materials.get(name or "")
         return [found] if isinstance(found, Material) else []
 

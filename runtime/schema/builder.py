@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from os import PathLike
 from types import ModuleType
 from typing import Any
@@ -24,8 +25,9 @@ from directrix.runtime.schema.drawings import (
 )
 from directrix.runtime.schema.entries import Kind, as_note, checked
 from directrix.runtime.schema.further_keys import further_keys
-from directrix.runtime.schema.labels import Units
+from directrix.runtime.schema.labels import NO_UNITS, Units
 from directrix.runtime.schema.layups import Stack, material_spec
+from directrix.runtime.schema.shortcuts import plain_load, plain_section
 
 Name = str | int
 PER_MEMBER = ("roll", "section", "material", "theory", "note")  # in bulk
@@ -54,7 +56,8 @@ class Builder:
             raise ModelError(
                 f"units is {units!r:.60}: give {{'force': 'kN', 'length': 'm'}} or the like"
             )
-        self._contents = Contents(up, title, checked(Units, "units", units or {}))
+        labels = checked(Units, "units", units) if units else NO_UNITS
+        self._contents = Contents(up, title, labels)
         single = isinstance(theories, str | PathLike | ModuleType)
         for source in [theories] if single else theories:  # type: ignore[union-attr]
             self._contents.library.add(source)  # type: ignore[arg-type]
@@ -80,6 +83,9 @@ class Builder:
     def section(self, name: Name, /, **keys: Any) -> None:
         """Constants such as A and Iz; or a shape, a profile, regions or walls."""
         name = _new("section", name, self._contents.sections)
+        if (spec := plain_section(keys)) is not None:
+            self._contents.sections[name] = spec
+            return
         contents, place, problems = self._contents, f"section {name!r}", list[str]()
         spec = section_spec(place, keys, further_keys(Drawing, contents.library))
         for figure in (spec, *(getattr(spec, "regions", None) or ())):
@@ -93,15 +99,15 @@ class Builder:
     def node(self, name: Name, /, *coordinates: float, note: str | None = None) -> None:
         """Two coordinates make a plane model, and three a space model."""
         contents = self._contents
-        names = contents.nodes.fresh([name], 1)
-        point = [
-            _number(value, f"node {names[0]!r}: a coordinate") for value in coordinates
-        ]
-        notes = _notes("node", names, note)
-        self._set_dimension(len(point), f"node {names[0]!r}")
+        name = contents.nodes.unused(name)
+        place = f"node {name!r}"
+        point = [_number(value, place, "a coordinate") for value in coordinates]
+        notes = _notes("node", [name], note)
+        if not 0 < len(point) == contents.dimension:
+            self._set_dimension(len(point), place)
         contents.notes |= notes
-        contents.nodes.extend(names)
-        contents.coordinates.extend(point)
+        contents.nodes.append(name)
+        contents.coordinates.fromlist(point)
 
     def nodes(
         self, coordinates: ArrayLike, names: Sequence[Name] | None = None
@@ -136,16 +142,23 @@ class Builder:
     ) -> None:
         """Join two nodes. The options begin with section, material and theory."""
         contents = self._contents
-        names = contents.members.fresh([name], 1)
-        place = f"member {names[0]!r}"
-        ends = [contents.nodes.find(node, f"{place}: ") for node in (start, end)]
-        roll = _number(roll, f"{place}: roll")
-        notes = _notes("member", names, options.pop("note", None))
-        contents.kind_of.append(contents.kind(place, options))
+        name, find = contents.members.unused(name), contents.nodes.find
+        try:
+            ends = [find(start), find(end)]
+        except ModelError as error:
+            raise ModelError(f"member {name!r}: {error}") from None
+        if type(roll) is not float or roll:
+            roll = _number(roll, f"member {name!r}", "roll")
+        notes = (
+            _notes("member", [name], options.pop("note")) if "note" in options else {}
+        )
+        makeup, kind = self._described(name, options)
         contents.notes |= notes
-        contents.members.extend(names)
-        contents.ends.extend(ends)
+        contents.members.append(name)
+        contents.ends.fromlist(ends)
         contents.rolls.append(roll)
+        contents.makeup_of.append(makeup)
+        contents.kind_of.append(kind)
 
     def members(
         self,
@@ -170,11 +183,12 @@ class Builder:
         if rolls.shape not in ((), (count,)) or not np.isfinite(rolls).all():
             raise ModelError(f"roll must be one finite number, or {count} of them")
         notes = _notes("member", listed, options.pop("note", None))
-        kinds = self._kinds(listed, options)
+        makeups, kinds = self._all_described(listed, options).T
         contents.notes |= notes
         contents.members.extend(listed, names is None)
         contents.ends.frombytes(nodes.tobytes())
         contents.rolls.frombytes(np.broadcast_to(rolls, count).tobytes())
+        contents.makeup_of.frombytes(makeups.tobytes())
         contents.kind_of.frombytes(kinds.tobytes())
         return listed
 
@@ -206,7 +220,10 @@ class Builder:
                 f"support {counts.most_common(1)[0][0]!r} is defined twice"
             )
         place = f"support {next(iter(names), '')!r}"
-        spec = checked(entries.Support, place, {"hold": hold, **axes})
+        if type(hold) is str and hold and not axes:
+            spec = _plain_support(hold)
+        else:
+            spec = checked(entries.Support, place, {"hold": hold, **axes})
         contents.supports.update(dict.fromkeys(names, spec))
 
     def spring(self, node: Name, /, **stiffness: Any) -> None:
@@ -246,8 +263,10 @@ class Builder:
 
     def load(self, /, **keys: Any) -> None:
         """A load on a node or a member, or on a list of them; or gravity."""
-        place = f"load {len(self._contents.loads) + 1}"
-        self._contents.loads.append(self._open(entries.Load, place, keys))
+        loads, spec = self._contents.loads, plain_load(keys)
+        if spec is None:
+            spec = self._open(entries.Load, f"load {len(loads) + 1}", keys)
+        loads.append(spec)
 
     def combination(
         self,
@@ -307,7 +326,17 @@ class Builder:
         self._contents.nodes.find(node, f"{what}: ")
         return _new(what, node, table)
 
-    def _kinds(self, names: list[str], options: dict[str, Any]) -> Array:
+    def _described(self, name: str, options: dict[str, Any]) -> tuple[int, int]:
+        """The positions of a member's makeup and of its kind."""
+        contents, rest = self._contents, options.copy()
+        section, material = rest.pop("section", None), rest.pop("material", None)
+        try:
+            return contents.makeup(section, material), contents.kind("", rest)
+        except ModelError:
+            checked(entries.Member, f"member {name!r}", options)  # names every fault
+            raise
+
+    def _all_described(self, names: list[str], options: dict[str, Any]) -> Array:
         columns = {
             key: np.asarray(options[key])
             for key in ("section", "material", "theory")
@@ -322,14 +351,19 @@ class Builder:
                 + np.unique(column.astype(str), return_inverse=True)[1]
             )
         _, first, inverse = np.unique(code, return_index=True, return_inverse=True)
-        kinds = [
-            self._contents.kind(
-                f"member {names[row]!r}",
+        found = [
+            self._described(
+                names[row],
                 options | {key: column[row] for key, column in columns.items()},
             )
             for row in first
         ]
-        return np.array(kinds, dtype=np.int64)[inverse]
+        return np.array(found, dtype=np.int64).reshape(-1, 2)[inverse]
+
+
+@lru_cache(maxsize=64)
+def _plain_support(hold: str) -> entries.Support:
+    return entries.Support.model_validate({"hold": hold})
 
 
 def _new(what: str, name: Name, table: Mapping[str, Any]) -> str:
@@ -355,13 +389,13 @@ def _notes(what: str, names: list[str], note: Any) -> dict[tuple[str, str], str]
         raise ModelError(f"{what} {names[0]!r}: {error}") from None
 
 
-def _number(value: Any, place: str) -> float:
+def _number(value: Any, place: str, what: str) -> float:
     try:
         if not isinstance(value, bool) and math.isfinite(number := float(value)):
             return number
     except (TypeError, ValueError, OverflowError):
         pass
-    raise ModelError(f"{place} is {value!r:.80}, not a finite number")
+    raise ModelError(f"{place}: {what} is {value!r:.80}, not a finite number")
 
 
 def _array(values: ArrayLike, what: str) -> Array:

@@ -1,4 +1,8 @@
-"""What a model holds. Nodes and members are kept in arrays."""
+"""What a model holds. Nodes and members are kept in arrays.
+
+A member points to its makeup, which is its section and material, and to its kind, which
+is all its other options. So a frame with thousands of sections still has few kinds.
+"""
 
 import copy
 from array import array
@@ -14,11 +18,16 @@ from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.schema import entries
 from directrix.runtime.schema.constants import Constants
 from directrix.runtime.schema.drawings import OwnProfile
-from directrix.runtime.schema.labels import Units
+from directrix.runtime.schema.labels import NO_UNITS, Units
 from directrix.runtime.schema.layups import AnyMaterial, Stack
+
+Makeup = tuple[str, str | None]  # a member's section and material
+SCALARS = frozenset({str, int, float, np.float64})
 
 
 def name_of(what: str, name: Any) -> str:
+    if type(name) is str and name:
+        return name
     try:
         return entries.as_name(name)
     except ModelError as error:
@@ -42,8 +51,8 @@ class Register:
 
     @property
     def index(self) -> dict[str, int]:
-        if (done := len(self._index)) < len(self):
-            self._index.update(zip(self.names[done:], range(done, len(self))))
+        if (done := len(self._index)) < (count := len(self.names)):
+            self._index.update(zip(self.names[done:], range(done, count)))
         return self._index
 
     def copy(self, times: int = 1) -> "Register":
@@ -74,6 +83,20 @@ class Register:
             seen.add(name)
         return listed
 
+    def unused(self, name: Any) -> str:
+        """Check one name that is about to be added."""
+        name = name_of(self.what, name)
+        if name in self.index:
+            raise ModelError(f"{self.what} {name!r} is defined twice")
+        return name
+
+    def append(self, name: str) -> None:
+        """Add a name that `unused` has just passed."""
+        self._index[name] = position = len(self.names)
+        self.names.append(name)
+        if self.numbered:
+            self.numbered = name == str(position)
+
     def extend(self, names: list[str], by_position: bool = False) -> None:
         if self.numbered and not by_position:
             self.numbered = all(n == str(k) for k, n in enumerate(names, len(self)))
@@ -81,6 +104,8 @@ class Register:
 
     def find(self, name: Any, place: str = "") -> int:
         key = name if type(name) is str else name_of(self.what, name)
+        if (found := self._index.get(key)) is not None:
+            return found
         if self.numbered and key.isdecimal() and len(key) < 12:
             if self.names[int(key) : int(key) + 1] == [key]:
                 return int(key)
@@ -97,14 +122,15 @@ class Register:
         first = self.find(names[0], place) if len(names) else 0
         if self.names[first : first + len(names)] == list(names):
             return np.arange(first, first + len(names))
-        return np.array([self.find(name, place) for name in names], dtype=np.int64)
+        find = self.find
+        return np.array([find(name, place) for name in names], dtype=np.int64)
 
 
 @dataclass
 class Contents:
     up: str = "y"
     title: str | None = None
-    units: Units = field(default_factory=Units)
+    units: Units = NO_UNITS
     dimension: int = 0  # until there is a node
     library: Library = field(default_factory=Library)
     materials: dict[str, AnyMaterial] = field(default_factory=dict)
@@ -117,8 +143,11 @@ class Contents:
     ends: array = field(default_factory=lambda: array("q"))
     rolls: array = field(default_factory=lambda: array("d"))
     kind_of: array = field(default_factory=lambda: array("q"))
-    kinds: list[entries.Member] = field(default_factory=list)  # shared by like members
+    kinds: list[entries.MemberKind] = field(default_factory=list)
     kind_index: dict[str, int] = field(default_factory=dict)
+    makeup_of: array = field(default_factory=lambda: array("q"))
+    makeups: list[Makeup] = field(default_factory=list)
+    makeup_index: dict[Makeup, int] = field(default_factory=dict)
     supports: dict[str, entries.Support] = field(default_factory=dict)
     springs: dict[str, entries.Spring] = field(default_factory=dict)
     joints: dict[str, entries.Joint] = field(default_factory=dict)
@@ -151,12 +180,37 @@ class Contents:
 
     def kind(self, place: str, options: dict[str, Any]) -> int:
         """The position of these member options among `kinds`."""
-        simple = all(type(v) in (str, list, int, float) for v in options.values())
-        key = repr(options)
-        if not simple or key not in self.kind_index:
-            spec = entries.checked(entries.Member, place, options)
-            key = key if simple else repr(spec.plain())
+        key = repr(options) if not options or _literal(options) else None
+        if key not in self.kind_index:
+            spec = entries.checked(entries.MemberKind, place, options)
+            key = key or repr(spec.plain())
             if key not in self.kind_index:
                 self.kind_index[key] = len(self.kinds)
                 self.kinds.append(spec)
         return self.kind_index[key]
+
+    def makeup(self, section: Any, material: Any) -> int:
+        """The position of this pair of names among `makeups`."""
+        pair = (
+            name_of("section", section),
+            None if material is None else name_of("material", material),
+        )
+        position = self.makeup_index.setdefault(pair, len(self.makeups))
+        if position == len(self.makeups):
+            self.makeups.append(pair)
+        return position
+
+    def member_keys(self, row: int) -> dict[str, Any]:
+        """The makeup and the options of a member, as a file holds them."""
+        section, material = self.makeups[self.makeup_of[row]]
+        named = {"section": section} | ({"material": material} if material else {})
+        return named | self.kinds[self.kind_of[row]].plain()
+
+
+def _literal(value: Any) -> bool:
+    """Whether its repr tells it from every other value."""
+    if type(value) is dict:
+        return all(map(_literal, value.values()))
+    if type(value) in (list, tuple):
+        return all(map(_literal, value))
+    return type(value) in SCALARS

@@ -105,7 +105,7 @@ class OpenSpec(Spec):
 
     @property
     def extra(self) -> dict[str, Any]:
-        return self.model_extra or {}
+        return self.__pydantic_extra__ or {}
 
 
 class Material(Spec):
@@ -125,11 +125,9 @@ class Helix(Spec):
     direction: Vector | None = None
 
 
-class Member(Spec):
-    """Everything about a member but its nodes and its roll."""
+class MemberKind(Spec):
+    """The options of a member, which many members may share."""
 
-    section: Name
-    material: Name | None = None
     theory: Name = "bernoulli"
     release_start: Names = ()
     release_end: Names = ()
@@ -160,7 +158,7 @@ class Member(Spec):
     tolerance: Tolerance | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> "Member":
+    def _consistent(self) -> "MemberKind":
         if self.curve and self.through is None:
             raise ValueError("curve needs a third point, given as through")
         if self.helix and self.through:
@@ -188,6 +186,15 @@ class Member(Spec):
         """The fields that pass no force at an end: a spring of zero is a release."""
         limp = (name for name, rate in self.springs(end).items() if not rate)
         return (*(self.release_end if end else self.release_start), *limp)
+
+
+class _MadeOf(Spec):
+    section: Name
+    material: Name | None = None
+
+
+class Member(MemberKind, _MadeOf):
+    """Everything about a member but its nodes and its roll."""
 
 
 class Turned(Spec):

@@ -25,7 +25,11 @@ class Units(BaseModel):
     length: Label | None = None
 
     def plain(self) -> dict[str, str]:
-        return self.model_dump(exclude_none=True)
+        both = {"force": self.force, "length": self.length}
+        return {kind: label for kind, label in both.items() if label}
+
+
+NO_UNITS = Units.model_construct()
 
 
 def length_unit(label: str) -> str:

@@ -1,7 +1,5 @@
 """Find a drawn section of a model, to study it alone."""
 
-import numpy as np
-
 from directrix.errors import ModelError, refuse, unknown
 from directrix.runtime.schema.builder import Name
 from directrix.runtime.schema.contents import Contents, name_of
@@ -29,7 +27,10 @@ def drawing_named(
         if material not in contents.materials:
             raise ModelError(unknown("material", material, contents.materials))
     elif contents.kind_of:
-        kinds = (contents.kinds[k] for k in np.unique(contents.kind_of))
-        used = {k.material for k in kinds if name in (k.section, k.section_end)}
+        used = {
+            contents.makeups[makeup][1]
+            for makeup, kind in set(zip(contents.makeup_of, contents.kind_of))
+            if name in (contents.makeups[makeup][0], contents.kinds[kind].section_end)
+        }
         material = used.pop() if len(used) == 1 else None
     return drawn_section(contents, name, spec, material)

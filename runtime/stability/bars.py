@@ -12,7 +12,7 @@ from directrix.runtime.kernels.library import Library
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.piecewise import gauss
-from directrix.runtime.schema.entries import Member
+from directrix.runtime.schema.entries import MemberKind
 from directrix.runtime.stability.preload import Preload
 
 T, WEIGHTS = gauss(40)
@@ -97,4 +97,4 @@ def _bending(prestress: Prestress, members: Array) -> Array:
 @cache
 def _beam(space: bool) -> GeneratedTheory:
     """The default theory of a member, through which a section gives its inertias."""
-    return Library().get(Member.model_fields["theory"].default, space)
+    return Library().get(MemberKind.model_fields["theory"].default, space)

@@ -66,7 +66,7 @@ def _suspects(
 ) -> Iterator[_Suspect]:
     for k, prestress in enumerate(scaled.groups):
         properties, t = prestress.properties, lobatto(5)
-        if not any(p.sections[0].is_drawn for p in properties.profiles):
+        if not properties.profiles.has_drawings:
             continue
         pieces = prestress.forces.pieces
         (row, s), inward = pieces.points(t), np.tile(t == 1, len(pieces))

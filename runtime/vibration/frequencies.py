@@ -193,10 +193,8 @@ def _members_have_mass(frame: Frame, carried: bool) -> bool:
     """Members are massless if none has a density. If only some lack one, that is a fault."""
     faults, found = [], False
     for properties in frame.properties.values():
-        _, first = np.unique(
-            properties.profile_of[properties.members], return_index=True
-        )
-        for member in properties.members[first]:
+        profiles = properties.profiles
+        for member in (profiles.first[stack.rows[0]] for stack in profiles.stacks):
             try:
                 properties.call("weight", np.array([member]))
                 found = True

@@ -1,0 +1,140 @@
+"""The profiles of one theory's members, with sections of constants kept in columns."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from directrix.errors import ModelError
+from directrix.runtime.frame.layout import Layout
+from directrix.runtime.frame.profile import Profile
+from directrix.runtime.kernels.record import GeneratedTheory
+from directrix.runtime.numerics.arrays import Array, distinct
+from directrix.runtime.schema.constants import Constants
+from directrix.runtime.schema.contents import Contents
+from directrix.runtime.schema.entries import MemberKind
+from directrix.runtime.sections.cross_section import Section
+from directrix.runtime.sections.given import ConstantSection
+from directrix.runtime.sections.making import make_section
+
+UNSTACKED = frozenset({"law", "stiffness_matrix", "mass_matrix", "materials"})
+
+
+class ProfileStack(NamedTuple):
+    """The profiles `rows` as one, whose values are columns over them."""
+
+    profile: Profile
+    rows: Array
+
+
+class ProfileTable(Sequence[Profile]):
+    """Members share a profile if they have the same sections, material, taper and axis.
+
+    Sections that give the same constants in the same material form one stack, so that
+    thousands cost hardly more than one. Any other profile is a stack of its own.
+    """
+
+    def __init__(
+        self, layout: Layout, contents: Contents, theory: GeneratedTheory
+    ) -> None:
+        self._theory, self._materials = theory, contents.materials.copy()
+        styles, style_of = _styles(layout, theory)
+        members = (style_of >= 0).nonzero()[0]
+        codes = style_of[members] * len(layout.makeups) + layout.makeup_of[members]
+        _, first, inverse = distinct(codes)
+        self.first = members[first]  # a member of each profile
+        self.profile_of = np.full(len(style_of), -1)  # -1 under another theory
+        self.profile_of[members] = inverse
+        self._style_of = style_of[self.first].tolist()
+        self._styles = styles
+        self._makeups = [
+            layout.makeups[k] for k in layout.makeup_of[self.first].tolist()
+        ]
+        self._specs = [contents.sections[name] for name, _ in self._makeups]
+        self._made: dict[int, Profile] = {}
+        self._sections: dict[tuple[str, str | None], Section] = {}
+        self.stacks: list[ProfileStack] = []
+        self.stack_of = np.empty(len(self), dtype=int)
+        # A coupled law is found section by section, and a sweep has columns of its own.
+        together = not (theory.coupled or theory.walls or layout.variants > 1)
+        for rows, columns in self._grouped(together):
+            try:
+                profile = (
+                    self._of_constants(rows[0], columns)
+                    if columns
+                    else self._made.setdefault(rows[0], self._any(rows[0], contents))
+                )
+            except ModelError as error:
+                label = layout.member_label(self.first[rows[0]])
+                raise ModelError(f"{label}: {error}") from None
+            self.stack_of[rows] = len(self.stacks)
+            self.stacks.append(ProfileStack(profile, np.array(rows)))
+        wholes = [stack.profile for stack in self.stacks]
+        self.has_drawings = any(p.sections[0].is_drawn for p in wholes)
+        self.tapered = np.array([p.taper is not None for p in wholes])[self.stack_of]
+
+    def __len__(self) -> int:
+        return len(self._specs)
+
+    def __getitem__(self, row: Any) -> Profile:  # type: ignore[override]
+        row = range(len(self))[row]
+        if row not in self._made:
+            self._made[row] = self._of_constants(row, {})
+        return self._made[row]
+
+    def _grouped(self, together: bool) -> Iterator[tuple[list[int], dict[str, Any]]]:
+        """The profiles of each stack, and their constants if there are several."""
+        groups: dict[Any, list[int]] = {}
+        for row, spec in enumerate(self._specs):
+            keys = frozenset(spec.model_fields_set) if type(spec) is Constants else row
+            form = (keys, self._style_of[row], self._makeups[row][1])
+            groups.setdefault(form, []).append(row)
+        for (keys, style, _), rows in groups.items():
+            columns = {}
+            if together and len(rows) > 1 and not self._styles[style].section_end:
+                columns = _columns([self._specs[row] for row in rows], keys)
+            if columns:
+                yield rows, columns
+            else:
+                yield from (([row], {}) for row in rows)
+
+    def _of_constants(self, row: int, columns: dict[str, Any]) -> Profile:
+        (name, material), spec = self._makeups[row], self._specs[row]
+        spec = spec.model_copy(update=columns) if columns else spec
+        section = ConstantSection(name, spec, material, self._materials)
+        return Profile(self._theory, self._styles[self._style_of[row]], [section])
+
+    def _any(self, row: int, contents: Contents) -> Profile:
+        (first, material), kind = self._makeups[row], self._styles[self._style_of[row]]
+        keys = [(name, material) for name in (first, kind.section_end) if name]
+        for key in keys:
+            if key not in self._sections:
+                self._sections[key] = make_section(contents, *key, self._theory)
+        return Profile(self._theory, kind, [self._sections[key] for key in keys])
+
+
+def _styles(layout: Layout, theory: GeneratedTheory) -> tuple[list[MemberKind], Array]:
+    """A kind for each way to use a section, and each member's; -1 under another theory."""
+    index: dict[tuple, int] = {}
+    styles, style_of = [], [-1] * len(layout.kinds)
+    for k, kind in enumerate(layout.kinds):
+        if layout.theories[k] is theory:
+            key = (kind.section_end, kind.axis, *kind.taper.items())
+            if key not in index:
+                index[key] = len(styles)
+                styles.append(kind)
+            style_of[k] = index[key]
+    return styles, np.array(style_of)[layout.kind_of]
+
+
+def _columns(specs: list[Constants], keys: frozenset[str]) -> dict[str, Any]:
+    """Each constant as an array (sections, 1); nothing if they cannot be stacked."""
+    if keys & UNSTACKED:
+        return {}
+    columns = {}
+    for key in keys - {"note"}:
+        values = [getattr(spec, key) for spec in specs]
+        if None in values:
+            return {}
+        columns[key] = np.array(values).T[..., None]  # a pair gives two
+    return columns
