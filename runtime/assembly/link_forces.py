@@ -8,9 +8,9 @@ from scipy.sparse.linalg import splu
 
 from directrix.generated import stability
 from directrix.runtime.assembly.solution import Case
-from directrix.runtime.assembly.system import scatter
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import scatter
 from directrix.runtime.numerics.motions import carry, cross_matrix
 
 

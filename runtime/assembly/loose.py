@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from directrix.runtime.assembly.system import System, gather, node_blocks, scatter
+from directrix.runtime.assembly.system import System, node_blocks
 from directrix.runtime.elements.group import Group
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import gather, no_columns, scatter
 
 UNREACHED = 1e-14  # the square of the angle within which members are in line
 
@@ -22,7 +23,9 @@ def loose_directions(system: System) -> sparse.csc_array:
     width, held = dofs.width, frame.supports.held.copy()
     held[frame.links.dependent] = True
     held = held[: dofs.regular].reshape(-1, width)
-    doubtful = np.flatnonzero(~_surely_stiff(system) & ~held.all(axis=1))
+    doubtful = (~(_surely_stiff(system) | held.all(axis=1))).nonzero()[0]
+    if not len(doubtful) and dofs.count == dofs.regular:
+        return no_columns(dofs.count)
     if len(doubtful) and frame.links.following is not None:
         reach = _through_links(system, doubtful)
     else:
@@ -71,7 +74,7 @@ def _units(frame: Frame) -> Array:
 
 def _stiff(group: Group) -> Array:
     """(members, 2, fields): which end values have stiffness."""
-    return np.einsum("kii->ki", group.stiffness).reshape(len(group.members), 2, -1) != 0
+    return group.stiffness.diagonal(0, 1, 2).reshape(len(group.members), 2, -1) != 0
 
 
 def _surely_stiff(system: System) -> Array:

@@ -6,10 +6,10 @@ from scipy import sparse
 from directrix.errors import ModelError
 from directrix.generated import stability
 from directrix.runtime.assembly.solution import Case
-from directrix.runtime.assembly.system import scatter
 from directrix.runtime.frame.member_loads import ACTION
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import scatter
 from directrix.runtime.numerics.motions import carry
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from directrix.runtime.assembly.reduced import SINGULAR, Reduced
-from directrix.runtime.assembly.system import gather, scatter
 from directrix.runtime.elements.batch import Batch
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import gather, scatter
 from directrix.runtime.numerics.factor import Factor, softest_mode
 
 

@@ -11,6 +11,7 @@ from directrix.runtime.assembly.loose import loose_directions
 from directrix.runtime.assembly.system import System
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import scaled_part
 from directrix.runtime.numerics.factor import Factor, Solve, factorise, softest_mode
 
 SINGULAR = 1e-14  # round-off cannot tell a smaller eigenvalue from zero
@@ -53,19 +54,27 @@ class Reduced:
             )
         free = ~supports.held
         free[self.frame.links.dependent] = False
-        self.free = np.flatnonzero(free)
-        self.matrix = sparse.csr_array(stiffness)[self.free][:, self.free]
-        diagonal = np.abs(self.matrix.diagonal())
-        self.scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
-        self.matrix.data *= self.scale[self.matrix.indices]
-        self.matrix.data *= np.repeat(self.scale, np.diff(self.matrix.indptr))
-        columns = np.arange(len(self.free) + 1)
-        self._scaling = sparse.csc_array(
-            (self.scale, self.free, columns), (len(supports.held), len(self.free))
-        )
-        self.basis = (
-            self._scaling if self.motions is None else self.motions @ self._scaling
-        )
+        self.free = free.nonzero()[0]
+        diagonal = np.abs(stiffness.diagonal())
+        diagonal[~(diagonal > 0)] = 1
+        factors = free / np.sqrt(diagonal)
+        self.scale = factors[self.free]
+        self.matrix = scaled_part(stiffness.tocsr(), factors)
+
+    @cached_property
+    def _scaling(self) -> sparse.csc_array:
+        shape = (len(self.frame.supports.held), len(self.free))
+        return sparse.csc_array((self.scale, self.free, np.arange(shape[1] + 1)), shape)
+
+    @cached_property
+    def basis(self) -> sparse.sparray:
+        return self._scaling if self.motions is None else self.motions @ self._scaling
+
+    def displacements(self, x: Array, factors: Array) -> Array:
+        """(unknowns, columns), in global axes: basis @ x and the settlements."""
+        own = self.frame.loads.moves @ factors
+        own[self.free] += x * self.scale[:, None]
+        return own if self.motions is None else self.motions @ own
 
     @cached_property
     def solve(self) -> Solve:
@@ -99,6 +108,8 @@ class Reduced:
         """How many of the free unknowns have a negative stiffness by their nature."""
         dofs, frame = self.frame.dofs, self.frame
         names = [name for theory in frame.properties for name in theory.potentials]
+        if not names:
+            return 0
         return int(np.isin(dofs.fields, names)[dofs.field[self.free]].sum())
 
     def factorise(self, matrix: sparse.csr_array) -> Factor:
@@ -163,9 +174,12 @@ class Reduced:
         loads = self.system.loads @ factors
         if not self.holding:
             self.check_loose(loads, factors)
-        if self.frame.loads.moves.any():
+        if np.count_nonzero(self.frame.loads.moves):
             loads = loads - self.system.stiffness @ self.imposed(factors)
-        return (self.firm_basis if self.holding else self.basis).T @ loads
+        if self.holding and self.loose.shape[1]:
+            return self.firm_basis.T @ loads
+        own = loads if self.motions is None else self.motions.T @ loads
+        return own[self.free] * self.scale[:, None]
 
     def reactions(
         self, u: Array, unbalanced: Array, lifted: Array | None = None
@@ -180,7 +194,7 @@ class Reduced:
             held[supports.one_way] *= ~lifted
         if supports.skew is not None:
             held = supports.skew @ held
-        return held - supports.springs @ u
+        return held - supports.springs @ u if len(supports.spring_rates) else held
 
     def mechanism(self, mode: Array, reason: str) -> MechanismError:
         node, field = self._moving(mode)

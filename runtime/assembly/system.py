@@ -10,6 +10,7 @@ from directrix.runtime.elements.group import Group, elements
 from directrix.runtime.elements.inner_stability import check_between_nodes
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import gather, scatter
 
 
 class System:
@@ -18,16 +19,16 @@ class System:
     def __init__(self, frame: Frame, groups: list[Group] | None = None) -> None:
         self.frame = frame
         self.groups = groups or [Group(*batch) for batch in elements(frame)]
-        self.stiffness = frame.supports.springs
-        if len(frame.links):
-            axes, rates = frame.springs
-            self.stiffness = sparse.csr_array(axes.T @ (axes * rates[:, None]))
+        axes, rates = frame.springs
+        parts = (
+            [sparse.csr_array(axes.T @ (axes * rates[:, None]))] if len(rates) else []
+        )
         for group in () if groups else self.groups:
             check_between_nodes(group)
         self.loads = frame.loads.forces.copy()
+        parts += map(stiffness_of, self.groups)
+        self.stiffness: sparse.csr_array = sum(parts[1:], parts[0])
         for group in self.groups:
-            part = stiffness_of(group)
-            self.stiffness = self.stiffness + part if self.stiffness.nnz else part
             if group.loaded:
                 forces = group.turn.swapaxes(1, 2) @ group.loads
                 self.loads += gather(forces, group.dofs, frame.dofs.count)
@@ -57,7 +58,7 @@ class System:
 
 def stiffness_of(group: Group) -> sparse.csr_array:
     frame = group.frame
-    plain = not (group.theory.extras or group.theory.walls or frame.offsets.any())
+    plain = not (group.theory.extras or group.theory.walls or frame.has_offsets)
     if frame.compiled and plain:
         from directrix.runtime.assembly.compiled import assemble
 
@@ -66,33 +67,8 @@ def stiffness_of(group: Group) -> sparse.csr_array:
     return scatter(blocks, group.dofs, frame.dofs.count)
 
 
-def scatter(blocks: Array, dofs: Array, count: int) -> sparse.csr_array:
-    """Sum (members, k, k) blocks into a square matrix."""
-    size, index = dofs.shape[1], dofs.astype(
-        np.int32 if blocks.size < 2**31 else np.int64
-    )
-    columns = np.broadcast_to(index[:, None, :], blocks.shape).ravel()
-    starts = np.arange(0, blocks.size + 1, size, dtype=index.dtype)
-    rows = sparse.csr_array((blocks.ravel(), columns, starts), shape=(dofs.size, count))
-    return _summing(index, count) @ rows
-
-
 def node_blocks(matrix: sparse.sparray, nodes: Array, width: int) -> Array:
     """(nodes, width, width): each node's own block of a matrix over the unknowns."""
     own = nodes[:, None] * width + np.arange(width)
     rows, columns = np.repeat(own, width, axis=1).ravel(), np.tile(own, width).ravel()
     return sparse.csr_array(matrix)[rows, columns].reshape(-1, width, width)
-
-
-def gather(vectors: Array, dofs: Array, count: int) -> Array:
-    """Sum (members, k, columns) vectors into (count, columns)."""
-    if vectors.shape[2] == 1:
-        return np.bincount(dofs.ravel(), vectors.ravel(), count)[:, None]
-    return _summing(dofs, count) @ vectors.reshape(dofs.size, -1)
-
-
-def _summing(dofs: Array, count: int) -> sparse.csr_array:
-    starts = np.arange(dofs.size + 1, dtype=dofs.dtype)
-    return sparse.csc_array(
-        (np.ones(dofs.size), dofs.ravel(), starts), (count, dofs.size)
-    ).tocsr()

@@ -71,7 +71,7 @@ class Connection:
         rows = [STANDARD.index(name) for name in nodal if name in STANDARD]
         for end in range(2):
             block = turn[:, end, : len(rows), end, :width]
-            if frame.offsets.any():
+            if frame.has_offsets:
                 block[...] = self.motion(end)[:, rows][:, :, frame.slots]
                 continue
             axes = frame.axes.frames(members, end * frame.axes.length[members])

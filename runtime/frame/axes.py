@@ -8,7 +8,7 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.runtime.numerics.arrays import Array
-from directrix.runtime.numerics.motions import cross_matrix, unit
+from directrix.runtime.numerics.motions import cross, cross_matrix, norm, unit
 from directrix.runtime.numerics.piecewise import gauss
 
 VERTICAL = 1e-9  # the sine below which a member counts as vertical
@@ -30,16 +30,16 @@ class Curve:
 
 
 def collinear(start: Array, through: Array, end: Array) -> Array:
-    area = np.linalg.norm(np.cross(through - start, end - through), axis=-1)
+    area = np.linalg.norm(cross(through - start, end - through), axis=-1)
     return ~(area > 1e-13 * np.sum((end - start) ** 2, axis=-1))
 
 
 def circles(start: Array, through: Array, end: Array) -> Curve:
     first, second, chord = through - start, end - through, unit(end - start)
-    normal = np.cross(first, second)
+    normal = cross(first, second)
     half = np.arctan2(np.linalg.norm(normal, axis=1), np.sum(first * second, axis=1))
     rate, normal = 2 * np.sin(half) / np.linalg.norm(end - start, axis=1), unit(normal)
-    tangent = np.cos(half)[:, None] * chord - np.sin(half)[:, None] * np.cross(
+    tangent = np.cos(half)[:, None] * chord - np.sin(half)[:, None] * cross(
         normal, chord
     )
     return Curve(2 * half / rate, tangent, normal, rate)
@@ -48,12 +48,12 @@ def circles(start: Array, through: Array, end: Array) -> Curve:
 def parabola(start: Array, through: Array, end: Array, up: Array) -> Curve:
     """Its axis is vertical if the points allow that, and else square to the chord."""
     first, chord = through - start, end - start
-    normal = unit(np.cross(first, end - through))
-    across = np.cross(up, normal)
+    normal = unit(cross(first, end - through))
+    across = cross(up, normal)
     if abs(normal @ up) > 1e-6 or abs(across @ unit(chord)) < 1e-6:
         across = chord
     across = unit(across) * np.sign(across @ chord)
-    inward = np.cross(normal, across)
+    inward = cross(normal, across)
     x1, x2, y1, y2 = first @ across, chord @ across, first @ inward, chord @ inward
     if not 1e-9 * x2 < x1 < (1 - 1e-9) * x2:
         raise ModelError(
@@ -70,10 +70,10 @@ def helix(start: Array, end: Array, centre: Array, axis: Array, angle: float) ->
         raise ModelError("a helix needs a direction and an angle that are not zero")
     axis = unit(axis)
     arm, rise = start - centre, (end - start) @ axis
-    around = np.cross(axis, arm)
+    around = cross(axis, arm)
     length = float(np.hypot(np.linalg.norm(around) * angle, rise))
     reached = start + rise * axis + np.sin(angle) * around
-    reached += (1 - np.cos(angle)) * np.cross(axis, around)
+    reached += (1 - np.cos(angle)) * cross(axis, around)
     if not np.linalg.norm(reached - end) < 1e-4 * length:
         raise ModelError(
             f"the helix ends at {np.round(reached, 9).tolist()}, not at the end node"
@@ -160,10 +160,10 @@ class Axes:
             self.rate[members],
             self.slope[members],
         )
-        inward = np.cross(normal, tangent)
+        inward = cross(normal, tangent)
         rise = 2 * np.sin(rate * s / 2) ** 2 / rate
         lag = s - np.sin(rate * s) / rate
-        circular = rise[:, None] * inward + lag[:, None] * np.cross(normal, inward)
+        circular = rise[:, None] * inward + lag[:, None] * cross(normal, inward)
         x = self._run(members, s)
         along = (x + slope * x * (slope + rate * x / 2)) / np.hypot(1, slope)
         aside = rate * x**2 / 2 / np.hypot(1, slope)
@@ -240,7 +240,7 @@ def axes_between(
 ) -> Axes:
     """Angles are radians. `up` is None in a plane model."""
     count, chord = len(start), end - start
-    length = np.linalg.norm(chord, axis=1)
+    length = norm(chord)
     tangent = chord / np.where(length > 0, length, 1)[:, None]
     normal, rate, slope = np.zeros((count, 3)), np.zeros(count), np.full(count, np.nan)
     for i, curve in curves:
@@ -260,19 +260,21 @@ def _newton(step: Callable[[Array], Array], x: Array) -> Array:
 
 
 def _upright(x: Array, up: Array | None) -> Array:
-    z = np.zeros_like(x) + (0.0, 0.0, 1.0)
+    frames = np.zeros((len(x), 3, 3))
+    frames[:, 0], frames[:, 2, 2] = x, 1
     if up is not None:
-        level = np.cross(x, up)
-        vertical = np.linalg.norm(level, axis=1) < VERTICAL
+        level = cross(x, up)
+        vertical = norm(level) < VERTICAL
         fallback = np.array([0.0, 0.0, 1.0] if up[1] else [0.0, -1.0, 0.0])
-        z = unit(
+        frames[:, 2] = unit(
             np.where(vertical[:, None], fallback - x * (x @ fallback)[:, None], level)
         )
-    return np.stack([x, np.cross(z, x), z], axis=1)
+    frames[:, 1] = cross(frames[:, 2], x)
+    return frames
 
 
 def _rolled(frames: Array, angle: Array) -> Array:
-    if not angle.any():
+    if not np.count_nonzero(angle):
         return frames
     cos, sin = np.cos(angle)[:, None], np.sin(angle)[:, None]
     x, y, z = frames[:, 0], frames[:, 1], frames[:, 2]

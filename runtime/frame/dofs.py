@@ -109,8 +109,8 @@ def with_shapes(dofs: Dofs, every: list[Properties], contents: Contents) -> Dofs
 def number_dofs(layout: Layout, contents: Contents) -> Dofs:
     theories, width = dict.fromkeys(layout.theories), len(layout.standard)
     extras = sorted({name for t in theories for name in t.extras if name in t.nodal})
-    nodes = [np.repeat(np.arange(len(layout.nodes)), width)]
-    fields = [np.tile(np.arange(width), len(layout.nodes))]
+    node, field = np.divmod(np.arange(len(layout.nodes) * width), width)
+    nodes, fields = [node], [field]
     at_ends, signs = {}, {}
     for index, name in enumerate(extras, width):
         member, end = _joined_ends(layout, name)

@@ -9,6 +9,7 @@ from directrix.runtime.numerics.arrays import Array
 
 NEAR = 2e-4  # of a member's length, so that rounded coordinates count as on its axis
 ALL_PAIRS = 100_000  # up to so many distances cost less than importing a search tree
+AXES = np.arange(3)
 
 
 def unjoined_nodes(layout: Layout, linked: Array) -> Array:
@@ -32,6 +33,8 @@ def inner_nodes(layout: Layout) -> Array:
     """
     axes, member = layout.axes, _suspects(layout)
     found = [np.zeros((0, 2), dtype=np.int64)]
+    if not len(member):
+        return found[0]
     nearest = _search(layout.points, len(member))
     low, high = np.outer((3 * NEAR, 1 - 3 * NEAR), axes.length[member])
     while len(member):
@@ -48,15 +51,19 @@ def inner_nodes(layout: Layout) -> Array:
 
 def _suspects(layout: Layout) -> Array:
     """All but the straight members that join neighbouring planes of nodes."""
-    (start, end), points = layout.ends.T, layout.points
-    clear = np.zeros(len(start), dtype=bool)
-    for values in points.T[: 2 + layout.space]:
-        rank = np.searchsorted(np.unique(values), values)
-        steep = np.abs(values[end] - values[start]) > layout.axes.length / 2
-        clear |= steep & (np.abs(rank[end] - rank[start]) == 1)
-    if layout.offsets.any():
+    points, ends = layout.points, layout.ends
+    order = points.argsort(axis=0)
+    steps = np.zeros(points.shape, dtype=int)
+    ordered = points[order, AXES]
+    steps[1:] = ordered[1:] != ordered[:-1]
+    rank = np.empty_like(steps)  # of each node's plane, along each axis
+    rank[order, AXES] = steps.cumsum(axis=0)
+    start, end = ends[:, 0], ends[:, 1]
+    steep = np.abs(points[end] - points[start]) > layout.axes.length[:, None] / 2
+    clear = (steep & (np.abs(rank[end] - rank[start]) == 1)).any(axis=1)
+    if layout.has_offsets:
         clear &= ~layout.offsets.any(axis=(1, 2))
-    return np.flatnonzero(~clear | (layout.axes.rate != 0))
+    return (~clear | (layout.axes.rate != 0)).nonzero()[0]
 
 
 def _search(points: Array, count: int) -> Callable[[Array], tuple[Array, Array]]:

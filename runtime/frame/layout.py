@@ -89,6 +89,10 @@ class Layout(Topology):
     segments: Segments
 
     @cached_property
+    def has_offsets(self) -> bool:
+        return bool(np.count_nonzero(self.offsets))
+
+    @cached_property
     def load_names(self) -> dict[str, str]:
         """By field: the load or reaction that does work on it."""
         names = dict(zip(STANDARD, FORCES))

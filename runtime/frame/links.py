@@ -14,6 +14,7 @@ from directrix.runtime.frame.layout import Layout
 from directrix.runtime.frame.supports import Supports, turned_axes
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import no_rows
 from directrix.runtime.numerics.motions import carry, unit
 from directrix.runtime.schema.entries import Link
 
@@ -86,7 +87,7 @@ def gather_links(
     """`drawn` gives the arms of the perfect frame, if this one is imperfect."""
     if not specs:
         none, arms = np.zeros(0, dtype=int), np.zeros((0, 3))
-        rows_of_none = sparse.csr_array((0, dofs.count))
+        rows_of_none = no_rows(dofs.count)
         return Links(
             (),
             none.reshape(0, 2),

@@ -29,6 +29,13 @@ class MemberLoads:
     placed: Array  # it acts at a section point of its own
     values: Array  # (rows, 2, columns), at start and end
 
+    @staticmethod
+    def blank(count: int, extras: int) -> MemberLoads:
+        """Rows of zeros, for a model with so many extra fields."""
+        kinds = [int] * 3 + [float] * 2 + [bool] * 4
+        columns = [np.zeros(count, kind) for kind in kinds]
+        return MemberLoads(*columns, np.zeros((count, 2, EXTRA + extras)))  # type: ignore[call-arg,arg-type]
+
     def __len__(self) -> int:
         return len(self.member)
 
@@ -59,6 +66,6 @@ class MemberLoads:
         return self[load], order[first[load] + k]
 
     def __getitem__(self, rows: Array) -> MemberLoads:
-        if rows.dtype == bool and rows.all():
+        if rows.dtype == bool and np.count_nonzero(rows) == len(rows):
             return self
         return MemberLoads(*(getattr(self, f.name)[rows] for f in fields(self)))

@@ -14,6 +14,7 @@ from directrix.runtime.frame.axes import (
 )
 from directrix.runtime.frame.layout import Topology
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.motions import norm
 
 
 def place(topology: Topology, roll: Array) -> tuple[Axes, Array]:
@@ -21,33 +22,39 @@ def place(topology: Topology, roll: Array) -> tuple[Axes, Array]:
     if not topology.space and roll.any():
         member = np.flatnonzero(roll)[0]
         raise ModelError(f"{topology.member_label(member)}: roll needs a space model")
+    offsets, nodes = _offsets(topology), topology.points[topology.ends]
+    start, end = (nodes + offsets).swapaxes(0, 1)
+    _check_lengths(topology, nodes[:, 1] - nodes[:, 0], start, end)
+    curved = any(kind.through or kind.helix for kind in topology.kinds)
+    curves = _curves(topology, start, end) if curved else []
+    twist = np.radians(topology.per_member(lambda kind: kind.twist))
+    axes = axes_between(
+        start, end, roll, twist, curves, topology.up if topology.space else None
+    )
+    if any(kind.helix for kind in topology.kinds):
+        # A helix may miss a rounded node by a little, which a rigid offset bridges.
+        helical = np.flatnonzero(topology.per_member(lambda kind: bool(kind.helix)))
+        reached = axes.offsets(helical, axes.length[helical])
+        offsets[helical, 1] += reached - (end - start)[helical]
+    return axes, offsets
+
+
+def _offsets(topology: Topology) -> Array:
     offsets = np.zeros((len(topology.kinds), 2, 3))
     for k, kind in enumerate(topology.kinds):
         for end, key in enumerate(("offset_start", "offset_end")):
             if (given := getattr(kind, key)) is not None:
                 place = f"{topology.member_label(topology.first_of_kind[k])}: {key}"
                 offsets[k, end] = topology.vector(given, place)
-    offsets = offsets[topology.kind_of]
-    start, end = (topology.points[topology.ends] + offsets).swapaxes(0, 1)
-    _check_lengths(topology, start, end)
-    curves = _curves(topology, start, end)
-    twist = np.radians(topology.per_member(lambda kind: kind.twist))
-    axes = axes_between(
-        start, end, roll, twist, curves, topology.up if topology.space else None
-    )
-    # A helix may miss a rounded node by a little, which a rigid offset bridges.
-    helical = np.flatnonzero(topology.per_member(lambda kind: bool(kind.helix)))
-    reached = axes.offsets(helical, axes.length[helical])
-    offsets[helical, 1] += reached - (end - start)[helical]
-    return axes, offsets
+    return offsets[topology.kind_of]
 
 
-def _check_lengths(topology: Topology, start: Array, end: Array) -> None:
-    chord = topology.points[topology.ends[:, 1]] - topology.points[topology.ends[:, 0]]
-    size = np.maximum(np.abs(start), np.abs(end)).max(axis=1)
-    short = np.abs(end - start).max(axis=1) <= 1e-14 * size
+def _check_lengths(topology: Topology, chord: Array, start: Array, end: Array) -> None:
+    """`chord` runs between the nodes."""
+    flexible = end - start
+    short = norm(flexible) <= 1e-14 * norm(start)
     problems = []
-    for i in np.flatnonzero(short | (np.einsum("ij,ij->i", chord, end - start) < 0)):
+    for i in (short | (np.einsum("ij,ij->i", chord, flexible) < 0)).nonzero()[0]:
         first, second = (topology.nodes.names[node] for node in topology.ends[i])
         if chord[i].any() and not np.array_equal(chord[i], end[i] - start[i]):
             problems.append(
@@ -63,13 +70,12 @@ def _check_lengths(topology: Topology, start: Array, end: Array) -> None:
 def _curves(
     topology: Topology, start: Array, end: Array
 ) -> list[tuple[Array | int, Curve]]:
-    through = np.full((len(topology.kinds), 3), np.nan)
-    for k, kind in enumerate(topology.kinds):
-        if kind.through:
-            through[k] = topology.vector(
-                kind.through,
-                f"{topology.member_label(topology.first_of_kind[k])}: through",
-            )
+    need = 2 + topology.space
+    for kind, first in zip(topology.kinds, topology.first_of_kind):
+        if kind.through and len(kind.through) != need:
+            topology.vector(kind.through, f"{topology.member_label(first)}: through")
+    through = np.zeros((len(topology.kinds), 3))
+    through[:, :need] = [kind.through or [np.nan] * need for kind in topology.kinds]
     arcs = np.flatnonzero(np.isfinite(through[:, 0])[topology.kind_of])
     points = np.array([start[arcs], through[topology.kind_of[arcs]], end[arcs]])
     refuse(

@@ -84,7 +84,7 @@ class Frame(Layout):
         """The stretch of each from the unknowns, and its stiffness: first those to the
         ground, then those of links."""
         supports, links = self.supports, self.links
-        if not len(elastic := np.flatnonzero(~links.rigid)):
+        if not len(links) or not len(elastic := np.flatnonzero(~links.rigid)):
             return supports.spring_axes, supports.spring_rates
         return (
             sparse.vstack([supports.spring_axes, links.rows[elastic]], "csr"),
@@ -154,7 +154,7 @@ def _topology(contents: Contents) -> Topology:
         nodes=contents.nodes.copy(),
         members=contents.members.copy(),
         space=dimension == 3,
-        up=np.eye(3)["xyz".index(contents.up)],
+        up=np.array([float(axis == contents.up) for axis in "xyz"]),
         points=points,
         ends=np.array(contents.ends).reshape(-1, 2),
         kinds=[contents.kinds[k] for k in used.tolist()],

@@ -15,6 +15,7 @@ from directrix.runtime.numerics.piecewise import TIE
 from directrix.runtime.schema.contents import Register
 
 SNAP = 1e-9  # a position this close to an end, per length, is at the end
+WHOLE = np.array([[0.0, 1.0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Segments:
 
     @classmethod
     def undivided(cls, members: Register, length: Array) -> "Segments":
-        window = np.broadcast_to([0.0, 1.0], (len(length), 2))
+        window = WHOLE.repeat(len(length), axis=0)
         return cls(members, length, np.arange(len(length)), window)
 
     @property

@@ -14,6 +14,7 @@ from directrix.runtime.frame.links import Links
 from directrix.runtime.schema.contents import Contents
 
 MOST_NAMED = 10
+SKEW = np.sqrt([0.21, 0.33, 0.46])
 
 
 def warn_of_slips(layout: Layout, links: Links, contents: Contents) -> None:
@@ -30,12 +31,9 @@ def warn_of_slips(layout: Layout, links: Links, contents: Contents) -> None:
 
 
 def _stray_nodes(topology: Topology, links: Links) -> Iterator[str]:
-    stray = np.flatnonzero(
-        np.bincount(
-            np.append(topology.ends, links.pairs), minlength=len(topology.nodes)
-        )
-        == 0
-    )
+    joined = np.zeros(len(topology.points), dtype=bool)
+    joined[topology.ends] = joined[links.pairs] = True
+    stray = (~joined).nonzero()[0]
     if len(stray):
         more = f" (and {len(stray) - 1} more)" if len(stray) > 1 else ""
         yield f"node {topology.nodes.names[stray[0]]!r} is on no member{more}"
@@ -43,11 +41,13 @@ def _stray_nodes(topology: Topology, links: Links) -> Iterator[str]:
 
 def _coincident_nodes(topology: Topology, links: Links) -> Iterator[str]:
     """Sort along one skew direction, where only true neighbours come together."""
-    near = 1e-9 * np.ptp(topology.points, axis=0).max()
-    along = topology.points @ np.sqrt([0.21, 0.33, 0.46])
-    order = np.argsort(along)
+    near = 1e-9 * (topology.points.max(axis=0) - topology.points.min(axis=0)).max()
+    along = topology.points @ SKEW
+    order = along.argsort()
+    along = along[order]
     for gap in (1, 2):
-        close = np.flatnonzero(along[order[gap:]] - along[order[:-gap]] <= near)
+        if not len(close := (along[gap:] - along[:-gap] <= near).nonzero()[0]):
+            return
         pairs = np.sort([order[close], order[close + gap]], axis=0).T
         pairs = pairs[
             np.abs(np.diff(topology.points[pairs], axis=1)).max(axis=(1, 2)) <= near
@@ -77,7 +77,7 @@ def _unjoined_nodes(layout: Layout, links: Links) -> Iterator[str]:
 
 def _like_cases(cases: list[str]) -> Iterator[str]:
     first: dict[str, str] = {}
-    for case in cases:
+    for case in cases if len(cases) > 1 else ():
         word = unicodedata.normalize("NFKC", case).casefold()
         word = re.sub(r"[\s\u200b-\u200d\u2060\ufeff]", "", word)
         if (other := first.setdefault(word, case)) != case:

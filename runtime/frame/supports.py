@@ -12,6 +12,7 @@ from directrix.runtime.frame.layout import Layout
 from directrix.runtime.frame.shape_dofs import held_shapes
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import no_rows
 from directrix.runtime.numerics.motions import twice, unit
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import Joint, Spring, Support, Turned
@@ -63,6 +64,7 @@ class Supports:
 
 def gather_supports(layout: Layout, dofs: Dofs, contents: Contents) -> Supports:
     held = np.zeros(dofs.count, dtype=bool)
+    reacting = np.zeros(len(layout.nodes), dtype=bool)
     turned: dict[int, Array] = {}
     springs: list[SpringRow] = []
     signs = np.zeros(dofs.count)
@@ -70,7 +72,7 @@ def gather_supports(layout: Layout, dofs: Dofs, contents: Contents) -> Supports:
     for spec, names in _alike(contents.supports).items():
         with noting(problems):
             nodes = layout.nodes.find_all(names)
-            held[_held(dofs, spec, nodes)] = True
+            reacting[nodes] = held[_held(dofs, spec, nodes)] = True
             for field, sign in _signs(layout, spec, f"support {names[0]!r}: ").items():
                 signs[nodes * dofs.width + layout.standard.index(field)] = sign
             if spec.angle is not None or spec.axes is not None:
@@ -79,24 +81,22 @@ def gather_supports(layout: Layout, dofs: Dofs, contents: Contents) -> Supports:
     for name, spring in contents.springs.items():
         with noting(problems):
             springs += _spring_rows(dofs, name, spring)
+            reacting[layout.nodes.index[name]] = True
     for name, joint in contents.joints.items():
         with noting(problems):
             held[_held_at_joint(dofs, name, joint)] = True
     refuse(problems)
-    reacting = np.zeros(len(layout.nodes), dtype=bool)
     reacting[dofs.node[held]] = True
-    reacting[layout.nodes.find_all(list(contents.supports))] = True
-    reacting[layout.nodes.find_all(list(contents.springs))] = True
     held[held_shapes(dofs.shapes, held, turned)] = True
     rates = np.array([rate for rate, _, _ in springs])
     directions = _directions(springs, dofs.count)
-    one_way = np.flatnonzero(signs)
+    one_way = signs.nonzero()[0]
     return Supports(
         held,
         turned,
         directions,
         rates,
-        np.flatnonzero(reacting),
+        reacting.nonzero()[0],
         one_way,
         signs[one_way],
     )
@@ -123,7 +123,7 @@ def _words(layout: Layout, every: tuple[str, ...]) -> dict[str, tuple[str, ...]]
 
 def _held(dofs: Dofs, spec: Support, nodes: Array) -> Array:
     """The unknowns that one kind of support holds, at all of its nodes."""
-    layout, found = dofs.layout, []
+    layout, found, standard = dofs.layout, [], []
     names = layout.nodes.names
     words = _words(layout, dofs.fields)
     for word in spec.hold:
@@ -134,12 +134,13 @@ def _held(dofs: Dofs, spec: Support, nodes: Array) -> Array:
             )
         for field in words.get(word, [word]):
             if field in layout.standard:
-                found.append(nodes * dofs.width + dofs.fields.index(field))
+                standard.append(dofs.fields.index(field))
                 continue
             for node in nodes.tolist():  # "fixed" holds a field only where there is one
                 place = f"support {names[node]!r}: " if word == field else ""
                 found.append(np.array(dofs.held_by(node, field, place), dtype=int))
-    return np.concatenate(found)
+    places = nodes[:, None] * dofs.width + np.array(standard, dtype=int)
+    return np.concatenate([places.ravel(), *found])
 
 
 def _signs(layout: Layout, spec: Support, place: str) -> dict[str, float]:
@@ -209,6 +210,8 @@ def turned_axes(layout: Layout, spec: Turned, place: str) -> Array:
 
 
 def _directions(springs: list[SpringRow], count: int) -> sparse.csr_array:
+    if not springs:
+        return no_rows(count)
     starts = np.cumsum([0, *(len(dofs) for _, dofs, _ in springs)])
     columns = np.array([dof for _, dofs, _ in springs for dof in dofs], dtype=int)
     values = np.concatenate([np.zeros(0), *(weights for _, _, weights in springs)])

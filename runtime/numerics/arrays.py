@@ -1,6 +1,5 @@
 """The type of an array, and small operations on stacks of them."""
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -65,7 +64,7 @@ def count_up_to(row: Array, s: Array, query_row: Array, query_s: Array) -> Array
 
 def as_keywords(record: Any) -> dict[str, Any]:
     """The fields of a dataclass by name. Unlike `asdict`, it copies nothing."""
-    return {field.name: getattr(record, field.name) for field in fields(record)}
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}
 
 
 def indefinite(forms: Array) -> Array:

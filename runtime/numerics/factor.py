@@ -1,12 +1,12 @@
 """Factorise a symmetric matrix, and find its softest mode."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import linalg, sparse
 
-from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.indefinite import Solve, factors
 
 DENSE = 150  # unknowns
@@ -41,8 +41,8 @@ def _definite(matrix: sparse.csr_array) -> Factor | None:
     """Cholesky's factors, if the matrix is small or narrow as it is numbered."""
     size = matrix.shape[0]
     if size <= DENSE:
-        dense = linalg.cho_factor(matrix.toarray(), check_finite=False)
-        return Factor(partial(linalg.cho_solve, dense, check_finite=False), 0)
+        dense, failed = linalg.lapack.dpotrf(matrix.toarray().T, False, False, True)
+        return None if failed else Factor(partial(_substitute, dense), 0)
     rows = np.repeat(
         np.arange(size, dtype=matrix.indices.dtype), np.diff(matrix.indptr)
     )
@@ -59,12 +59,21 @@ def _definite(matrix: sparse.csr_array) -> Factor | None:
     )
 
 
+def _substitute(cholesky: Array, right: Array) -> Array:
+    return linalg.lapack.dpotrs(cholesky, right)[0] if right.size else right.copy()
+
+
+@lru_cache(maxsize=4)
+def _noise(size: int) -> Array:
+    return frozen(np.random.default_rng(0).standard_normal(size))
+
+
 def softest_mode(matrix: sparse.csr_array, solve: Solve) -> tuple[float, Array]:
     """The smallest eigenvalue in magnitude, roughly, and its vector.
 
     Inverse iteration needs only solves, so every solver gives the same verdict.
     """
-    mode = np.random.default_rng(0).standard_normal(matrix.shape[0])
+    mode = _noise(matrix.shape[0])
     for _ in range(2):
         mode = solve(mode)
         mode /= np.abs(mode).max()

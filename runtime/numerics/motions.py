@@ -4,9 +4,20 @@ import numpy as np
 
 from directrix.runtime.numerics.arrays import Array
 
+NEXT, LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def unit(vectors: Array) -> Array:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / norm(vectors)[..., None]
+
+
+def norm(vectors: Array) -> Array:
+    return np.sqrt(np.einsum("...i,...i", vectors, vectors))
+
+
+def cross(a: Array, b: Array) -> Array:
+    """As np.cross, whose fixed cost is five times this one's."""
+    return a.take(NEXT, -1) * b.take(LAST, -1) - a.take(LAST, -1) * b.take(NEXT, -1)
 
 
 def cross_matrix(v: Array) -> Array:

@@ -11,12 +11,12 @@ from directrix.runtime.assembly.link_forces import link_levers
 from directrix.runtime.assembly.nodal_masses import weight_levers
 from directrix.runtime.assembly.pencil import Blocks
 from directrix.runtime.assembly.solution import Case
-from directrix.runtime.assembly.system import scatter
 from directrix.runtime.elements.batch import Batch
 from directrix.runtime.elements.prestress import Prestress
 from directrix.runtime.elements.wall_prestress import WallPrestress
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.compressed import scatter
 from directrix.runtime.numerics.piecewise import Piecewise
 
 GEOMETRIC = ("full", "axial")

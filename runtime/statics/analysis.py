@@ -81,7 +81,7 @@ def solve_cases(
         used = factors.any(axis=1) | ~factors.any()
         weights, factors = factors[used], np.eye(len(factors))[:, used]
         x = reduced.solve(reduced.right(factors))
-        u = reduced.basis @ x + reduced.imposed(factors)
+        u = reduced.displacements(x, factors)
     if not np.isfinite(u).all():
         raise ModelError(
             "the displacements overflow: check the units of loads and stiffness"

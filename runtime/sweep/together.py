@@ -87,7 +87,7 @@ def solve_together(
     x = reduced.factorise(reduced.matrix)(np.hstack([reduced.right(one), probe]))
     variant = frame.dofs.node[reduced.free] // (len(frame.nodes) // count)
     growth, size = (np.bincount(variant, np.abs(x[:, k]), count) for k in (1, 0))
-    u = reduced.basis @ x[:, :1] + reduced.imposed(one)
+    u = reduced.displacements(x[:, :1], one)
     reactions = reduced.reactions(u, system.stiffness @ u - system.loads)
     whole = whole_forces(system.groups, reactions[:, 0])
     found = {
