@@ -34,7 +34,7 @@ def theories_of(topology: Topology, contents: Contents) -> list[GeneratedTheory]
             faults.append(_faults(kind, theories[-1], contents))
         except ModelError as error:
             faults.append([str(error)])
-    problems = []
+    problems: list[str] = []
     if any(faults) or not _all_named(topology, contents):
         problems += _member_problems(topology, contents, faults)
     problems += _section_problems(contents, list(dict.fromkeys(theories)))

@@ -116,7 +116,7 @@ class LoadReader:
     def _read(self, numbers: list[int], loads: list[Load]) -> list[Rows]:
         """One load, or several that are alike and have one target each."""
         first = loads[0]
-        names = first.node if first.node is not None else first.member
+        names: Any = first.node if first.node is not None else first.member
         if isinstance(names, str):
             names = [load.node or load.member for load in loads]
         cases = [self._case[load.case] for load in loads]

@@ -116,7 +116,8 @@ class ProfileTable(Sequence[Profile]):
 def _styles(layout: Layout, theory: GeneratedTheory) -> tuple[list[MemberKind], Array]:
     """A kind for each way to use a section, and each member's; -1 under another theory."""
     index: dict[tuple, int] = {}
-    styles, style_of = [], [-1] * len(layout.kinds)
+    styles: list[MemberKind] = []
+    style_of = [-1] * len(layout.kinds)
     for k, kind in enumerate(layout.kinds):
         if layout.theories[k] is theory:
             key = (kind.section_end, kind.axis, *kind.taper.items())
@@ -136,5 +137,6 @@ def _columns(specs: list[Constants], keys: frozenset[str]) -> dict[str, Any]:
         values = [getattr(spec, key) for spec in specs]
         if None in values:
             return {}
-        columns[key] = np.array(values).T[..., None]  # a pair gives two
+        column = np.array(values).T[..., None]
+        columns[key] = column if column.ndim == 2 else tuple(column)  # a pair
     return columns

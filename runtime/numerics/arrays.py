@@ -69,7 +69,7 @@ def as_keywords(record: Any) -> dict[str, Any]:
 
 def indefinite(forms: Array) -> Array:
     """Which of some (k, n, n) forms have an eigenvalue that is negative beyond round-off."""
-    live = forms.any(axis=0).any(axis=0).nonzero()[0]
+    live = np.nonzero(forms.any(axis=(0, 1)))[0]
     forms = forms[:, live[:, None], live]
     scale = np.sqrt(np.abs(forms.diagonal(0, 1, 2)))
     scale[scale == 0] = 1

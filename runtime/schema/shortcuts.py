@@ -38,7 +38,8 @@ class Shortcut(Generic[Kind]):
 
     def __call__(self, keys: dict[str, Any]) -> Kind | None:
         """The entry that the validator would give, or None if it must be asked."""
-        own, further, bounds = self._defaults.copy(), {}, self.bounds
+        own, bounds = self._defaults.copy(), self.bounds
+        further: dict[str, float] = {}
         for key, value in keys.items():
             form = type(value)
             if form in REALS and bounds.get(key, inf) < value < LARGEST:
@@ -53,6 +54,7 @@ class Shortcut(Generic[Kind]):
                 "__dict__": own,
                 "__pydantic_extra__": further,
                 "__pydantic_fields_set__": set(keys),
+                "__pydantic_private__": None,
             }
         )
         return entry
