@@ -54,7 +54,7 @@ def varied(count):
     rng, sections = np.random.default_rng(1), []
     for k, (A, Iy, Iz, J) in enumerate(rng.uniform(1, 2, (count, 4))):
         keys = {"A": A * 1e-2, "Iy": Iy * 1e-4, "Iz": Iz * 1e-4, "J": J * 1e-5}
-        keys |= {"Asy": A * 4e-3, "Asz": A * 6e-3, "Iyr": 0, "Izr": 0}
+        keys |= {"Asy": A * 4e-3, "Asz": A * 6e-3, "Iyr": 1e-7, "Izr": -1e-7}
         keys |= [
             {},
             {"EIz": Iz * 3e7},
