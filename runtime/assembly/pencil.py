@@ -50,7 +50,7 @@ class Space:
         self.basis = reduced.firm_basis
         starts = self.free + np.cumsum([0, *(len(b.rows) * b.inner for b in batches)])
         self.size, self._parts = int(starts[-1]), list(map(slice, starts, starts[1:]))
-        self._back = sparse.csr_array(self.basis.T)
+        self.back = sparse.csr_array(self.basis.T)
 
     def spread(self, x: Array) -> tuple[Array, list[Array]]:
         """The global displacements, and (members, size, columns) for each batch."""
@@ -71,7 +71,7 @@ class Space:
             width = batch.dofs.shape[1]
             nodal = nodal + gather(forces[:, :width], batch.dofs, len(nodal))
             out[part] = forces[:, width:].reshape(-1, out.shape[1])
-        out[: self.free] = self._back @ nodal
+        out[: self.free] = self.back @ nodal
         return out
 
     def apply(self, blocks: Blocks, x: Array) -> Array:
@@ -158,12 +158,12 @@ class Stiffness:
             width = batch.dofs.shape[1]
             blocks = block[:, :width, :width] + block[:, :width, width:] @ follow
             total = total + scatter(blocks, batch.dofs, total.shape[0])
-        added = space.basis.T @ total @ space.basis
+        added = space.back @ total @ space.basis
         sizes = np.abs(space.reduced.matrix.diagonal()) + np.abs(added.diagonal())
         scale = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
-        matrix = sparse.csr_array(
-            (space.reduced.matrix + added) * scale * scale[:, None]
-        )
+        matrix = sparse.csr_array(space.reduced.matrix + added)
+        matrix.data *= scale[matrix.indices]
+        matrix.data *= np.repeat(scale, np.diff(matrix.indptr))
         return scale, matrix, space.reduced.factorise(matrix)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from directrix.generated.span_mixed import end_matrices, join
 from directrix.runtime.elements.bisection import SAMPLES, Doubled
 from directrix.runtime.elements.wall_loading import WallLoading, diaphragms_in
-from directrix.runtime.numerics.arrays import Array, block_diagonal
+from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.pieces import Pieces
 from directrix.runtime.numerics.piecewise import Piecewise, to_legendre, to_powers
 from directrix.runtime.numerics.threads import threads_for
@@ -48,10 +48,12 @@ class FoldedMembers:
         return [_Stretches(self, row) for row in range(len(self.loading.members))]
 
     def matrices(self) -> tuple[Array, Array]:
-        ends = block_diagonal(self.to_state, self.to_state)
-        with threads_for(len(self.to_state)):
+        X, n = self.to_state, len(self.to_state)
+        with threads_for(n):
             K, loads = map(np.array, zip(*(chain.matrices for chain in self._chains)))
-            return ends.T @ K @ ends, ends.T @ loads
+            turned = X.T @ (K.reshape(-1, n) @ X).reshape(-1, n, 2 * n)
+            forces = X.T @ loads.reshape(2 * len(K), n, -1)
+        return turned.reshape(K.shape), forces.reshape(loads.shape)
 
     def fields(self, ends: Array, factors: Array) -> Piecewise:
         rows, starts, values = [], [], []

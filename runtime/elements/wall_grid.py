@@ -20,6 +20,9 @@ from directrix.runtime.numerics.piecewise import Piecewise, gauss, lobatto, thro
 
 DEGREE = 6
 FAINT = 1e-5  # of the leading pattern of stress: fainter ones are left out
+SPARSE = (
+    1e-6  # of the largest term of its kind: smaller ones would only fill the matrix
+)
 T, WEIGHTS = gauss(DEGREE + 3)
 
 
@@ -79,11 +82,15 @@ class WallGrid:
         kept = sizes > FAINT * sizes[0]
         patterns = patterns[kept].reshape(-1, *resultants.shape[1:]) * units
         forms = np.zeros((len(patterns) + 9, 2 * walls.n, 2 * walls.n))
-        for form, pattern in zip(forms, patterns):
-            form[...] = walls.geometric(pattern).toarray()
+        for form, pattern, size in zip(forms, patterns, sizes):
+            form[...] = size * walls.geometric(pattern).toarray()
+        roots = np.sqrt(walls.elastic.diagonal())
+        scale = np.outer(roots, roots)
+        strain = (np.abs(forms[0])[scale > 0] / scale[scale > 0]).max()
+        forms *= np.abs(forms) > SPARSE * strain * scale
         forms[-9:, 3:6, 3:6] = np.eye(9).reshape(9, 3, 3)
         swings = prestress.swings(rows, s).reshape(-1, 9)
-        total = self._integral(np.hstack([(along * sizes)[:, kept], swings]), forms)
+        total = self._integral(np.hstack([along[:, kept], swings]), forms)
         turns = walls.means[3:]
         for at, swing in zip(
             self._boundary_at(self.cuts), prestress.cut_swings(self.row, self.cuts)
@@ -175,15 +182,18 @@ class WallGrid:
         products = np.einsum(
             "cpk,cpai,cpbj->cijkab", along, table, table, optimize=True
         )
+        sizes = np.abs(products)
+        products *= sizes > SPARSE * sizes.max(axis=(1, 2), keepdims=True)
         blocks = (
             forms.reshape(-1, 2, n, 2, n).transpose(0, 1, 3, 2, 4).reshape(-1, n * n)
         )
         used = np.flatnonzero(blocks.any(axis=0))
         values = products.reshape(-1, len(blocks)) @ blocks[:, used]
+        kept = values != 0
         places = (
-            (pair[:, None] * n + own).astype(np.int32).ravel()
+            ((pair * n).astype(np.int32)[:, None] + own.astype(np.int32))[kept]
             for pair, own in zip(self._pairs(), np.divmod(used, n))
         )
         return sparse.coo_array(
-            (values.ravel(), tuple(places)), (self._size * n,) * 2
+            (values[kept], tuple(places)), (self._size * n,) * 2
         ).tocsr()

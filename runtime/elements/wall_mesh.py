@@ -76,17 +76,15 @@ class WallMesh:
         if not form.any():
             return 0.0
         added, top = WaveForm(self.walls, form), np.pi / self._shortest
-        numbers = (
-            resolved
-            / 2
-            * STEP ** np.arange(max(np.log(2 * top / resolved) / np.log(STEP), 1))
-        )
-        drive = np.zeros(len(numbers))
+        # The same numbers in every round, so that a wave asks for the same cells again.
+        count = max(np.log(2 * top / resolved) / np.log(STEP), 1)
+        numbers = top / STEP ** np.arange(count)[::-1]
+        drive, mode = np.zeros(len(numbers)), None
         with threads_for(self.walls.n):
             for i, k in enumerate(numbers):
                 K, G = self._elastic.at(k), added.at(k)
                 if not is_stable(K + NEAR * G):
-                    drive[i] = softest_wave(K, -G)[0]
+                    drive[i], mode = softest_wave(K, -G, mode)
         peaks = numbers[1:-1][(drive[1:-1] > drive[:-2]) & (drive[1:-1] >= drive[2:])]
         peak, critical = peaks.max(initial=0), numbers[drive >= 1].max(initial=0)
         # An estimate from too coarse a mesh is too high, and asks for too much.

@@ -43,6 +43,8 @@ class StateForm:
 
 
 def _norm(matrix: Array) -> float:
-    """A bound on the largest singular value."""
-    sizes = np.abs(matrix)
-    return min(np.sum(sizes**2), sizes.sum(0).max() * sizes.sum(1).max()) ** 0.5
+    """The largest singular value, by power iteration. It may be a few per cent low."""
+    x = np.random.default_rng(0).standard_normal(len(matrix))
+    for _ in range(12):
+        x = matrix.T @ (matrix @ (x / np.linalg.norm(x)))
+    return float(np.linalg.norm(x) ** 0.5)
