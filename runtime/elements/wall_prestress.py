@@ -77,7 +77,7 @@ class WallPrestress(Prestress):
         deformation = self.deformation.at(row, s, before) + self._relief.at(
             row, s, before
         )
-        found = np.tensordot(deformation, walls.resultants, (1, 2))
+        found = walls.prestress(deformation)
         if (heating := self._heating(row, s, before)).any():
             found -= np.tensordot(heating, walls.restrained, (1, 2))
         return found

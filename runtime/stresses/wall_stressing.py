@@ -62,10 +62,10 @@ class WallStressing(Stressing):
         return found if probe.layer.any() else {}, [own[..., :3]]
 
     def _strains(self, wall: Array, t: Array) -> Array:
-        """(places, points, 8)."""
+        """(places, points, 8): those that give the stresses by a wall's own law."""
         walls = self.walls
         strains = walls.strains_of(walls.fields_at(*walls.mesh.locate(wall, t)))
-        return np.moveaxis(strains @ self.state.strains.T, 2, 0)
+        return np.moveaxis(strains @ self.state.strains.T, 2, 0) * walls.gains
 
     def _local(self, probe: Probe) -> Array:
         """(2, places, points, 5): along x, s, xs, sn and xn, and the same in the ply."""

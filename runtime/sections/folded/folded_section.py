@@ -15,7 +15,9 @@ from directrix.generated import section_strip
 from directrix.runtime.numerics.arrays import Array, solve_scaled
 from directrix.runtime.numerics.motions import TILT
 from directrix.runtime.numerics.piecewise import gauss
-from directrix.runtime.sections.folded.strip_mesh import EX, GXN, KX, StripMesh
+from directrix.runtime.sections.folded.mid_lines import MidLines
+from directrix.runtime.sections.folded.outline_torsion import OutlineTorsion, made_up
+from directrix.runtime.sections.folded.strip_mesh import BS, EX, GXN, GXS, KX, StripMesh
 from directrix.runtime.sections.walls.laminate import Laminate
 from directrix.runtime.sections.walls.network import Network
 
@@ -101,8 +103,8 @@ class FoldedSection:
         return self.strains_of(self.fields)
 
     @cached_property
-    def resultants(self) -> Array:
-        """(points, 8, 2n - 6): the resultants from the deformation, times the weights.
+    def _of_plates(self) -> tuple[Array, Array]:
+        """`resultants` and `energy` of the walls and booms as they are drawn.
 
         At a gentle kink, the shear strain through the wall is made to carry on, or the
         strips of a rounded corner would twist as if they were cut apart. At a sharp fold
@@ -115,14 +117,58 @@ class FoldedSection:
         each = (self.laws[:, GXN, GXN] * self.body.t)[self.wall[self.kinks]]
         ties = meeting.T * (TIE / (np.abs(meeting) @ (1 / each))) @ meeting
         out[self.kinks, GXN] = ties @ strains[self.kinks, GXN]
-        return out
+        form = strains.reshape(-1, out.shape[2]).T @ out.reshape(-1, out.shape[2])
+        return out, (form + form.T) / 2
+
+    @cached_property
+    def outline_torsion(self) -> OutlineTorsion:
+        if not isinstance(self.body, MidLines):
+            return OutlineTorsion(1.0, np.zeros(0))
+        (resultants, energy), even = self._of_plates, self._even
+        twisted = self._uniform(np.eye(self.n, 1, -3), energy)[:, 0]
+        twisted /= twisted[3]
+        flow, shear = (
+            each[:, GXS, even] @ twisted for each in (resultants, self.strains)
+        )
+        return made_up(self.body, energy[3, even] @ twisted, flow @ shear)
+
+    @cached_property
+    def _fold_twists(self) -> Array:
+        """(fillets, 2n - 6): the rate at which each one's fold turns about x."""
+        points = self.body.junctions if isinstance(self.body, MidLines) else ()
+        edges = [np.argwhere(self.mesh.nodes == point)[0] for point in points]
+        tilts = self.fields_at(*np.array(edges, int).reshape(-1, 2).T)[:, 0, BS]
+        return np.pad(tilts * tilts[:, 3:4], ((0, 0), (0, self.n - 6)))
+
+    @cached_property
+    def resultants(self) -> Array:
+        """(points, 8, 2n - 6): the resultants from the deformation, times the weights."""
+        found, gain = self._of_plates[0], self.outline_torsion.gain
+        return found if gain == 1 else found * self.gains[:, None]
+
+    @cached_property
+    def gains(self) -> Array:
+        """(8,): the factors on the resultants that `laws` gives."""
+        return np.where(np.arange(8) == GXS, self.outline_torsion.gain, 1.0)
 
     @cached_property
     def energy(self) -> Array:
         """Twice the energy per length, as a form in the deformation."""
-        size = 2 * self.n - 6
-        form = self.strains.reshape(-1, size).T @ self.resultants.reshape(-1, size)
-        return (form + form.T) / 2
+        (resultants, form), (gain, fillets) = self._of_plates, self.outline_torsion
+        if gain != 1:
+            form = form + (gain - 1) * self.strains[:, GXS].T @ resultants[:, GXS]
+        if len(fillets):
+            form = form + self._fold_twists.T * fillets @ self._fold_twists
+        return form
+
+    def prestress(self, deformation: Array) -> Array:
+        """(places, points, 8): `resultants`, with the torque of the fillets spread as
+        the walls' own is, so that all of it enters the second-order energy."""
+        if (fillets := self.outline_torsion.fillets).any():
+            torque, twisted = fillets @ self._fold_twists, self.central[:, 3]
+            share = deformation @ torque / (1 - torque @ twisted)
+            deformation = deformation + np.outer(share, twisted)
+        return np.tensordot(deformation, self.resultants, (1, 2))
 
     @cached_property
     def elastic(self) -> Array:
@@ -196,9 +242,11 @@ class FoldedSection:
         """The places of e and q in the deformation."""
         return np.r_[:6, self.n : 2 * self.n - 6]
 
-    def _uniform(self, forces: Array) -> Array:
+    def _uniform(self, forces: Array, energy: Array | None = None) -> Array:
         """e and q under forces on them, if the shapes do not change along the member."""
-        energy = self.energy[np.ix_(self._even, self._even)]
+        energy = (self.energy if energy is None else energy)[
+            np.ix_(self._even, self._even)
+        ]
         return solve_scaled(
             energy[None], forces[None], energy.diagonal()[None] ** -0.5
         )[0]
@@ -247,4 +295,4 @@ class FoldedSection:
     def swings(self) -> Array:
         """(6, 3, 3): `end_turn` of the beam stresses of each unit force."""
         own = NORMAL[:, None, None] == np.isin(range(8), (EX, KX))
-        return self.end_turn(np.moveaxis(self.resultants @ self.central, 2, 0) * own)
+        return self.end_turn(self.prestress(self.central.T) * own)

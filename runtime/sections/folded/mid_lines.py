@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from directrix.errors import ModelError
+from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.sections.body import Body
 from directrix.runtime.sections.cross_section import Section
 from directrix.runtime.sections.drawn import DrawnSection, named
 from directrix.runtime.sections.figures import SHAPES
@@ -22,6 +24,13 @@ class Sketch(NamedTuple):
     points: dict[str, tuple[float, float]]
     walls: list[tuple[Sequence[str], float]]  # a chain of points, and its thickness
     junctions: str = ""  # the points at which there are fillets
+
+
+class MidLines(ThinWalled):
+    """Walls that stand for a solid `outline`, whose torsion they are to have."""
+
+    outline: Body
+    junctions: Array  # the points at which the outline is thicker than its walls
 
 
 def walls_of(section: Section) -> ThinWalled:
@@ -42,13 +51,15 @@ def walls_of(section: Section) -> ThinWalled:
         for chain, t in walls
         for a, b in zip(chain, chain[1:])
     ]
-    body = ThinWalled(points, strips, {})
+    body = MidLines(points, strips, {})
     if junctions and sizes.get("r"):
         y, z = SHAPES[shape](**sizes)[0].T
         fillets = abs(y @ np.roll(z, 1) - z @ np.roll(y, 1)) / 2 - body.area
         if fillets > 0:
             booms = dict.fromkeys(junctions, (fillets / len(junctions), stuff))
-            return ThinWalled(points, strips, booms)
+            body = MidLines(points, strips, booms)
+    body.outline = section.body
+    body.junctions = np.array([body.names.index(name) for name in junctions], int)
     return body
 
 

@@ -20,7 +20,7 @@ SLENDER = 15  # widths of a flat per thickness
 GENTLE = np.cos(np.radians(50))  # a lesser kink is part of a curve
 HIGHEST = 24  # degree of the tilt
 U, V, W, BX, BS = range(5)
-EX, KX, KXS, GXN = (section_strip.STRAINS.index(k) for k in ("ex", "kx", "kxs", "gxn"))
+EX, GXS, KX, KXS, GXN = map(section_strip.STRAINS.index, "ex gxs kx kxs gxn".split())
 
 
 def degree_of(half_waves: float, tolerance: float) -> int:
