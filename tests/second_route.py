@@ -205,6 +205,39 @@ def centre_line(start, end, member, space):
     return at
 
 
+def with_any_joints(seed, rng):
+    """The same data with other theories, elements, releases and links; and its fields."""
+    data = featured(seed)[0]
+    space = len(data["nodes"]["A"]) == 3
+    fields = "ux uy uz rx ry rz".split() if space else ["ux", "uy", "rz"]
+    for section in data["sections"].values():
+        section |= {"Cw": 10.0 ** rng.integers(-14, -6), "Is": 4e-5}
+    for member in (m for m in data["members"].values() if "only" not in m):
+        if space and "taper" not in member:
+            member["theory"] = rng.choice(
+                ["bernoulli", "vlasov", "oumanski", "bsw"]
+            ).item()
+        elif rng.random() < 0.3:
+            member |= {"theory": "timoshenko", "element": "cubic", "divisions": 3}
+        if rng.random() < 0.4:
+            chosen = rng.choice(fields, rng.integers(1, 3), replace=False)
+            member[rng.choice(["release_start", "release_end"]).item()] = (
+                chosen.tolist()
+            )
+            for end in ("start", "end"):
+                for field in member.get(f"release_{end}", ()):
+                    member.get(f"spring_{end}", {}).pop(field, None)
+    joints = np.random.default_rng([seed, 2])
+    if joints.random() < 0.6:  # a link in any fields, rigid or sprung
+        some = joints.permutation(fields)[
+            : joints.integers(1, len(fields) + 1)
+        ].tolist()
+        springs = {field: 10 ** joints.uniform(3, 5) for field in some[1:]}
+        link = {"leader": "C", "nodes": "B", "fields": some[:1], "springs": springs}
+        data.setdefault("links", []).append(link)
+    return data, fields
+
+
 class Plain:
     """The plain model, with `count` prisms to a member."""
 

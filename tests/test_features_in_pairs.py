@@ -5,7 +5,7 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 from helpers import assert_same
-from second_route import Plain, featured, seeds
+from second_route import Plain, featured, seeds, with_any_joints
 
 import directrix as dx
 
@@ -53,34 +53,8 @@ def test_agrees_with_a_model_without_the_features(seed):
 @pytest.mark.parametrize("seed", seeds(4))
 def test_any_joints_give_equilibrium_or_a_named_refusal(seed):
     """Sliders and several releases at one end, with any theory and element."""
-    data, rng = featured(seed)[0], np.random.default_rng(seed)
-    space = len(data["nodes"]["A"]) == 3
-    fields = "ux uy uz rx ry rz".split() if space else ["ux", "uy", "rz"]
-    for section in data["sections"].values():
-        section |= {"Cw": 10.0 ** rng.integers(-14, -6), "Is": 4e-5}
-    for member in (m for m in data["members"].values() if "only" not in m):
-        if space and "taper" not in member:
-            member["theory"] = rng.choice(
-                ["bernoulli", "vlasov", "oumanski", "bsw"]
-            ).item()
-        elif rng.random() < 0.3:
-            member |= {"theory": "timoshenko", "element": "cubic", "divisions": 3}
-        if rng.random() < 0.4:
-            chosen = rng.choice(fields, rng.integers(1, 3), replace=False)
-            member[rng.choice(["release_start", "release_end"]).item()] = (
-                chosen.tolist()
-            )
-            for end in ("start", "end"):
-                for field in member.get(f"release_{end}", ()):
-                    member.get(f"spring_{end}", {}).pop(field, None)
-    joints = np.random.default_rng([seed, 2])
-    if joints.random() < 0.6:  # a link in any fields, rigid or sprung
-        some = joints.permutation(fields)[
-            : joints.integers(1, len(fields) + 1)
-        ].tolist()
-        springs = {field: 10 ** joints.uniform(3, 5) for field in some[1:]}
-        link = {"leader": "C", "nodes": "B", "fields": some[:1], "springs": springs}
-        data.setdefault("links", []).append(link)
+    rng = np.random.default_rng(seed)
+    data, fields = with_any_joints(seed, rng)
     m, geometric = (
         dx.Model.from_dict(data),
         rng.choice(["full", "full", "axial"]).item(),

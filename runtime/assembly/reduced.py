@@ -103,6 +103,14 @@ class Reduced:
             )
         return solve
 
+    def borrow(self, other: "Reduced") -> None:
+        """Take the other's factors, if it has some and its matrix is this one."""
+        if "solve" in vars(other) and all(
+            np.array_equal(getattr(self.matrix, part), getattr(other.matrix, part))
+            for part in ("indptr", "indices", "data")
+        ):
+            self.solve, self.softest = other.solve, other.softest
+
     @property
     def _potentials(self) -> int:
         """How many of the free unknowns have a negative stiffness by their nature."""

@@ -39,6 +39,12 @@ class System:
         system.stiffness = sparse.csr_array(self.stiffness + stiffness)
         return system
 
+    def with_groups(self, groups: list[Group]) -> "System":
+        """This system, with other records of the same members."""
+        system = copy(self)
+        system.groups = groups
+        return system
+
     def lifted(self, which: Array) -> "System":
         """This system, with some of its one-way supports holding nothing."""
         system = copy(self)

@@ -93,31 +93,55 @@ class Prestress:
         """
         row, s = pieces.points(t, part)
         row = row if rows is None else rows[row]
-        members, n = self.members[row], self.n
-        inward = np.tile(t == 1, len(part))
-        force = self.forces.at(row, s, inward)
+        members, inward = self.members[row], np.tile(t == 1, len(part))
+        form = self.of_forces(members, s, self.forces.at(row, s, inward))
+        middle = np.repeat(pieces.start[part] + pieces.size[part] / 2, len(t))
+        return form + self.of_loads(members, s, middle) if self.loads_turn else form
+
+    def of_forces(self, members: Array, s: Array, force: Array) -> Array:
+        """(k, 2n, 2n), which is linear in the internal forces (k, n)."""
         if self.axial:
             force = force * self._moves[0]
         form = self.properties.call("geometric", members, s, force=force)
         if not self.twist:
             kept = np.tile(1 - self._turns[0], 2)
             form = form * np.outer(kept, kept)
-        if self.properties.shifted(members).any():
+        if self._shifted:
             back = np.linalg.inv(self.properties.call("shift", members, s))
             back = block_diagonal(back, back)
             form = back.swapaxes(1, 2) @ form @ back
-        middle = np.repeat(pieces.start[part] + pieces.size[part] / 2, len(t))
-        loads, point = off_line(self.loading, self.loading.distributed).covering(
-            members, middle
-        )
+        return form
+
+    def of_loads(self, members: Array, s: Array, covered: Array) -> Array:
+        """(k, 2n, 2n), from the distributed loads that act at the distances `covered`."""
+        n = self.n
+        form = np.zeros((len(s), 2 * n, 2 * n))
+        loads, point = self._off_line.covering(members, covered)
         if len(loads):
-            form = np.array(form)
             np.add.at(form[:, :n, :n], point, self._lever(loads, s[point]))
-        loads, point = self.followers.covering(members, middle)
+        loads, point = self.followers.covering(members, covered)
         if len(loads):
-            form = np.array(form)
             np.add.at(form, point, self._pressure(loads, s[point]))
         return form
+
+    @property
+    def loads_turn(self) -> bool:
+        """Whether a distributed load changes as its member turns."""
+        return bool(len(self._off_line) or len(self.followers))
+
+    @cached_property
+    def _off_line(self) -> MemberLoads:
+        return off_line(self.loading, self.loading.distributed)
+
+    @cached_property
+    def _shifted(self) -> bool:
+        return bool(self.properties.shifted(self.members).any())
+
+    @property
+    def has_points(self) -> bool:
+        """Whether a point load acts off the node line."""
+        both = (self.loading.inner, self.loading.outer)
+        return any(len(loads) and len(off_line(self.loading, loads)) for loads in both)
 
     @cached_property
     def points(self) -> tuple[Array, Array, Array]:
@@ -154,14 +178,24 @@ class Prestress:
         out = np.zeros((len(rows), 2 * size, 2 * size))
         if not len(rows) or self.theory.is_bar:
             return out
-        forces = self.group.resultants(self.ends)[rows]
+        forms = stability.release(self.joint_forces())
+        for end, pick in enumerate(self.joint_motions()):
+            out += pick.T @ forms[:, end] @ pick
+        return out
+
+    def joint_forces(self) -> Array:
+        """(released members, 2, 6): the force and the moment that work at each end."""
+        forces = self.group.resultants(self.ends)[self.group.releases.rows]
         if self.axial:
             forces[:, :, 1:] = 0
-        for end in range(2):
-            rigid = np.kron(np.eye(2)[end], self.theory.places(STANDARD))
-            pick = np.block([[rigid[3:], 0 * rigid[3:]], [0 * rigid, rigid]])
-            out += pick.T @ stability.release(forces[:, end]) @ pick
-        return out
+        return forces
+
+    def joint_motions(self) -> Array:
+        """(2, 9, 2 ENDS): the node's rotation, the slip and the turn at each end, from
+        the unknowns of `joints`."""
+        places = self.theory.places(STANDARD)[:, ~self.theory.hinged]
+        ends = (np.kron(end, places) for end in np.eye(2))
+        return np.array([np.block([[r[3:], 0 * r[3:]], [0 * r, r]]) for r in ends])
 
     def warn_of_missing_wagner_terms(self) -> None:
         """A shear centre off the centroid shows that a Wagner term cannot be zero."""

@@ -79,7 +79,7 @@ class Releases:
         lost = coupling.swapaxes(1, 2) @ answer @ coupling
         self.stiffness, self.loads = np.array(stiffness), np.array(loads)
         self.stiffness[self.rows] = cleaned(outer - lost, diagonal)
-        self.loads[self.rows] = f * kept + self._following.swapaxes(1, 2) @ f
+        self.loads[self.rows] = self.passed(f)
         self.count = int((~kept).sum() - loose.sum())  # the forces that no longer pass
 
     def shapes(self, rows: Array, turn: Array) -> Array:
@@ -104,10 +104,16 @@ class Releases:
     def complete(self, ends: Array, factors: Array) -> Array:
         """Fill in the released end values of (members, ENDS, columns)."""
         if len(self.rows):
-            nodes = ends[self.rows]
-            own = self._flexibility @ (self._f @ factors)
-            ends[self.rows] = nodes * self._kept + self._following @ nodes + own
+            ends[self.rows] = self.own_ends(ends[self.rows], self._f @ factors)
         return ends
+
+    def own_ends(self, nodes: Array, loads: Array) -> Array:
+        """Of the members `rows`, from their nodes' values and the loads on their ends."""
+        return nodes * self._kept + self._following @ nodes + self._flexibility @ loads
+
+    def passed(self, loads: Array) -> Array:
+        """What loads on the ends of the members `rows` put on their nodes."""
+        return loads * self._kept + self._following.swapaxes(1, 2) @ loads
 
     def response(self, row: int) -> tuple[Array, Array]:
         """One member's own end values: from those of its nodes, and from end loads."""

@@ -21,9 +21,11 @@ SLOPES = WAVES * np.cos(np.outer(T, WAVES))
 BENDS = WAVES**2 * np.sin(np.outer(T, WAVES))
 
 
-def bar_factors(scaled: Preload, constant: Preload | None = None) -> dict[str, float]:
+def bar_factors(
+    scaled: Preload, constant: Preload | None = None, below: float = np.inf
+) -> dict[str, float]:
     """For each bar whose section has inertias: the factor at which it buckles as a
-    pinned column, if it ever does. The lowest comes first."""
+    pinned column, if that is `below` this one. The lowest comes first."""
     found: dict[str, float] = {}
     for k, prestress in enumerate(scaled.groups):
         theory, frame = prestress.theory, prestress.group.frame
@@ -37,15 +39,17 @@ def bar_factors(scaled: Preload, constant: Preload | None = None) -> dict[str, f
         ]
         rows = np.flatnonzero(pushed)
         EI = _bending(prestress, prestress.members[rows])
-        rows, EI = rows[np.isfinite(EI).all(axis=1)], EI[np.isfinite(EI).all(axis=1)]
+        euler = EI.min(axis=1) * (np.pi / prestress.loading.length[rows]) ** 2
+        spare = (euler - held[rows].max(axis=1)) / below if below < np.inf else -np.inf
+        kept = np.isfinite(EI).all(axis=1) & ~(thrust[rows].max(axis=1) < 0.99 * spare)
+        rows, EI = rows[kept], EI[kept]
         K = _form(EI / prestress.loading.length[rows, None] ** 2, BENDS)
         values, vectors = np.linalg.eigh(K - _form(held[rows], SLOPES))
         white = vectors / np.sqrt(np.where(values > 0, values, 1))[:, None]
         driven = white.swapaxes(1, 2) @ _form(thrust[rows], SLOPES) @ white
         inverse = np.where(values[:, 0] > 0, np.linalg.eigvalsh(driven)[:, -1], np.inf)
-        for member, value in zip(
-            prestress.members[rows][inverse > 0], inverse[inverse > 0]
-        ):
+        buckles = inverse > 1 / below
+        for member, value in zip(prestress.members[rows][buckles], inverse[buckles]):
             name = frame.members.names[member]
             found[name] = min(float(1 / value), found.get(name, np.inf))
     return dict(sorted(found.items(), key=lambda item: item[1]))

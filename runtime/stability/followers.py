@@ -19,6 +19,8 @@ def check_conservative(system: System, factors: Array) -> None:
     pressure goes on, and vanish where supports leave one direction free at most.
     """
     frame, size = system.frame, 0.0
+    if not _any_follower(system):
+        return
     for number, spec in enumerate(frame.loads.specs):
         pressure = not spec.point and {*spec.extra} <= {"qy", "qz"}
         if spec.follower and not pressure and frame.loads.acts(spec.case, factors):
@@ -63,12 +65,18 @@ def end_reactions(system: System, factors: Array, u: Array) -> Array:
     """Over the unknowns: what the potential leaves out of the reactions where a
     pressure ends on a support that slides or settles."""
     frame, out, count = system.frame, np.zeros(len(u)), 2 + system.frame.space
+    if not _any_follower(system):
+        return out
     dofs = frame.supports.nodes[:, None] * frame.dofs.width + np.arange(count)
     moves = np.pad(u[dofs], ((0, 0), (0, 3 - count)))
     out[dofs] = (
         -np.cross(_ending(system, factors)[frame.supports.nodes], moves)[:, :count] / 2
     )
     return out
+
+
+def _any_follower(system: System) -> bool:
+    return any(spec.follower for spec in system.frame.loads.specs)
 
 
 def _normals(group: Group, factors: Array) -> tuple[MemberLoads, Array]:

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from directrix.errors import InstabilityError, MechanismError, ModelError, ModelWarning
+from directrix.progress import counted
 from directrix.runtime.assembly.link_forces import with_turned_links
 from directrix.runtime.assembly.reduced import DOUBTFUL, SINGULAR, Reduced
 from directrix.runtime.assembly.solution import Case, SecondOrder
@@ -26,11 +27,14 @@ from directrix.runtime.stability.bars import bar_factors, said_of
 from directrix.runtime.stability.followers import check_conservative, end_reactions
 from directrix.runtime.stability.hinges import with_loose_hinges_joined
 from directrix.runtime.stability.instability import instability
+from directrix.runtime.stability.iterated import iterated
+from directrix.runtime.stability.leaning_group import OnSection
 from directrix.runtime.stability.preload import Preload, check_geometric, preload
 from directrix.runtime.stability.problem import is_stable
 from directrix.runtime.stability.standing import (
     nodal_geometric,
     propped,
+    reaches_loose,
     slack_members,
     slackened,
 )
@@ -55,13 +59,16 @@ ONE = np.ones(1)  # the factor of a frame's only load case
 def solve(frame: Frame, names: Sequence[str] | None, geometric: str = "full") -> Result:
     check_geometric(geometric)
     frame.require_rigid_sections("second-order analysis")
-    cases = {}
-    for name, factors in chosen_cases(frame, names).items():
+    cases, before = {}, None
+    for name, factors in counted("cases", list(chosen_cases(frame, names).items())):
         perfect = Reduced(System(frame.under(factors)))
         check_conservative(perfect.system, ONE)
         elastic = with_loose_hinges_joined(
             _redrawn(perfect, imperfect(perfect.frame, name))
         )
+        if before is not None:
+            elastic.borrow(before)
+        before = elastic
         try:
             found = _settle(elastic, name, geometric)
         except (InstabilityError, MechanismError) as error:
@@ -101,14 +108,30 @@ def _redrawn(perfect: Reduced, frame: Frame) -> Reduced:
 
 def _settle(
     elastic: Reduced, name: str, geometric: str
-) -> tuple[Case, list[SecondOrderTerms]]:
-    """The geometric stiffness of each round comes from the forces of the one before."""
+) -> tuple[Case, list[OnSection]]:
+    """The case, and for each group what finds the forces on its turned sections."""
     one, mechanism = {name: ONE}, None
     try:
         case = solve_cases(elastic, one)[name]
     except MechanismError as error:  # which the load may yet stiffen
         case, mechanism = solve_cases(propped(elastic), one)[name], error
-    first = loaded = preload(name, case, geometric)
+    first = preload(name, case, geometric)
+    settled = None if mechanism else iterated(elastic, first)
+    if settled is None:
+        found, sections = _by_tangents(elastic, first, geometric, mechanism)
+    else:
+        found, sections = preload(name, settled[0], geometric), settled[1]
+    if bars := bar_factors(found, below=1.0):
+        message = f"case {name!r}: {said_of(bars)}, but is taken to stay straight"
+        warnings.warn(message, ModelWarning, stacklevel=4)
+    return found.case, sections
+
+
+def _by_tangents(
+    elastic: Reduced, first: Preload, geometric: str, mechanism: MechanismError | None
+) -> tuple[Preload, list[OnSection]]:
+    """The geometric stiffness of each round comes from the forces of the one before."""
+    name, case, loaded, one = first.name, first.case, first, {first.name: ONE}
     # Slack ties may catch the frame as it leans, but must do so on either side.
     if not is_stable(
         slackened(elastic, slack_members(elastic, first, lean=True), TRACE), first
@@ -144,10 +167,7 @@ def _settle(
         )
     if np.abs(_change(first, found)).max() > SETTLED and not is_stable(elastic, found):
         raise instability(elastic, first, lean=True)
-    if bars := {bar: f for bar, f in bar_factors(found).items() if f < 1}:
-        message = f"case {name!r}: {said_of(bars)}, but is taken to stay straight"
-        warnings.warn(message, ModelWarning, stacklevel=4)
-    return case, terms
+    return found, [own.on_section for own in terms]
 
 
 def _fall(elastic: Reduced, first: Preload, error: ModelError) -> ModelError:
@@ -176,7 +196,7 @@ def _stressed(
             Group(plain.loading, element, plain.released, own.prestress.joints)
         )
     system, freed = System(elastic.frame, groups).plus(loaded.arms()), elastic
-    if elastic.loose.shape[1]:
+    if reaches_loose(elastic, loaded):
         freed = elastic.freed_by(nodal_geometric(elastic, loaded))
         freed.check_loose(elastic.system.loads, ONE[:, None])
     return Reduced(system, freed.loose, holding=True), terms
@@ -199,22 +219,22 @@ def _change(before: Preload, after: Preload) -> Array:
     return (new - old) / (max(np.abs(old).max(), np.abs(new).max()) or 1.0)
 
 
-def _shown(
-    perfect: System, case: Case, terms: list[SecondOrderTerms], axial: bool
-) -> Case:
+def _shown(perfect: System, case: Case, sections: list[OnSection], axial: bool) -> Case:
     """The solved case on the perfect frame, whose lengths measure every position."""
     solution = case.solution
     missing = end_reactions(solution.system, ONE, case.displacements)
     solution = replace(solution, reactions=solution.reactions + missing[:, None])
     solved = Case(solution, case.weights)
-    second = SecondOrder(solved, partial(_on_sections, perfect, solved, terms), axial)
+    second = SecondOrder(
+        solved, partial(_on_sections, perfect, solved, sections), axial
+    )
     return Case(
         replace(solution, system=perfect, second_order=second, _fields={}), case.weights
     )
 
 
 def _on_sections(
-    perfect: System, solved: Case, terms: list[SecondOrderTerms], k: int
+    perfect: System, solved: Case, sections: list[OnSection], k: int
 ) -> Piecewise:
-    state = terms[k].on_section(solved.solution.fields(k))
+    state = sections[k](solved.solution.fields(k))
     return state.stretched(perfect.groups[k].loading.length)

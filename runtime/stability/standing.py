@@ -100,6 +100,21 @@ def nodal_geometric(elastic: Reduced, loaded: Preload) -> sparse.csr_array:
     return grids.on_nodes(whole, elastic)
 
 
+def reaches_loose(elastic: Reduced, loaded: Preload) -> bool:
+    """Whether any force may work on a loose direction. None does on the rotations of a
+    truss's nodes, or of a plane hinge."""
+    if not elastic.loose.shape[1]:
+        return False
+    moved = abs(elastic.global_loose).sum(axis=1)
+    for prestress in loaded.groups:
+        group = prestress.group
+        ends = np.abs(group.turn) @ moved[group.dofs, None]
+        both = np.tile(ends[group.releases.rows], (1, 2, 1))
+        if ends[~group.released].any() or (np.abs(prestress.joints) @ both).any():
+            return True
+    return bool((abs(loaded.arms()) @ moved).any())
+
+
 def slackened(elastic: Reduced, slack: Array, trace: float = 0.0) -> Reduced:
     """The frame in which these members keep only a trace of their axial stiffness, and
     the one-way supports that follow them in `slack` a trace of their node's."""

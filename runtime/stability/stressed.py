@@ -69,15 +69,17 @@ class SecondOrderTerms:
 
     def on_section(self, state: Piecewise) -> Piecewise:
         """Replace the whole forces by those on the turned section, which stress it."""
-        pieces, t = state.pieces, lobatto(collocation.POINTS + 1)
+        pieces, t, n = state.pieces, lobatto(collocation.POINTS + 1), self.n
         sources, terms = self.loading.sources(pieces, t), state.terms.copy()
         for part in pieces.chunks(256):
             elastic = self.equations(pieces, t, part, sources[part])[2]
-            values = evaluate(terms[part, 0, :, None], t)
-            forces = np.einsum("ptij,pjt->pit", elastic[..., :-1], values) + elastic[
-                ..., -1
-            ].swapaxes(1, 2)
-            terms[part, 0, self.n :] = through(forces, t)
+            values = evaluate(terms[part, 0, :, None], t).swapaxes(1, 2)[..., None]
+            row, s = pieces.points(t, part)
+            change = self.properties.call("resultants", self.members[row], s)
+            change = change.reshape(-1, len(t), n, n)
+            values[:, :, n:] = np.linalg.solve(change, values[:, :, n:])
+            forces = change @ (elastic[..., :-1] @ values + elastic[..., -1:])
+            terms[part, 0, n:] = through(forces[..., 0].swapaxes(1, 2), t)
         return Piecewise(pieces, terms)
 
 
