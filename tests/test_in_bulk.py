@@ -9,14 +9,14 @@ from scipy import sparse
 import directrix as dx
 from directrix.runtime.numerics.arrays import distinct, indefinite
 from directrix.runtime.numerics.compressed import scaled_part, scatter
-from directrix.runtime.schema.shortcuts import plain_load, plain_section
+from directrix.runtime.schema.shortcuts import plain_load, plain_material, plain_section
 
 E, G, L = 200e9, 80e9, 3.0
 VALUES = [2.5, 3, np.float64(4), np.int64(5), 0, 0.0, -1.0, 1e-320, 10**400, 1e305]
 VALUES += [np.nan, np.inf, True, np.True_, None, "7", "", "name", (1.0, 2.0), [1]]
 
 
-@pytest.mark.parametrize("shortcut", [plain_section, plain_load])
+@pytest.mark.parametrize("shortcut", [plain_section, plain_load, plain_material])
 def test_a_shortcut_makes_what_the_validator_makes(shortcut):
     rng, keys = np.random.default_rng(0), sorted({*shortcut.bounds, *shortcut.names})
     trials = [{key: value} for key in keys for value in VALUES]
@@ -24,6 +24,8 @@ def test_a_shortcut_makes_what_the_validator_makes(shortcut):
         {key: VALUES[rng.integers(7)] for key in map(str, rng.choice(keys, 3))}
         for _ in range(300)
     ]
+    if shortcut is plain_material:
+        trials = [{"E": 1.0} | given for given in trials]
     made = [(given, spec) for given in trials if (spec := shortcut(given)) is not None]
     assert len(trials) / 10 < len(made) < len(trials)
     for given, spec in made:

@@ -98,7 +98,7 @@ class MemberMatrices:
             raise ModelError(
                 f"{label}: theory {properties.theory.name!r} has no transfer matrix"
             )
-        form = closed_forms(properties, member)[0]
+        [form] = [k for k, v in closed_forms(properties, member).items() if len(v)]
         with np.errstate(all="ignore"):
             if form:
                 length = properties.value("length", member)

@@ -20,11 +20,12 @@ class Connection:
 
     def released(self) -> Array:
         """(members, ENDS)."""
-        kinds = self.frame.kind_of[self.members]
-        released = np.zeros((len(self.frame.kinds), len(self.theory.ends)), dtype=bool)
-        for kind in np.flatnonzero(np.bincount(kinds)).tolist():
-            released[kind] = self.frame.released(kind)
-        return released[kinds]
+        frame = self.frame
+        released = np.zeros((len(frame.kinds), len(self.theory.ends)), dtype=bool)
+        for k, kind in enumerate(frame.kinds):
+            if frame.theories[k] is self.theory and (kind.freed(0) or kind.freed(1)):
+                released[k] = frame.released(k)
+        return released[frame.kind_of[self.members]]
 
     def springs(self) -> EndSprings | None:
         """An extra field that moves in a rigid motion takes part in that slip."""
@@ -53,6 +54,8 @@ class Connection:
         standard = self.frame.ends[self.members, :, None] * numbers.width + np.arange(
             numbers.width
         )
+        if not self.extras:
+            return standard.reshape(len(self.members), -1)
         # A released end has no unknown of an extra field, and there its sign is 0.
         extra = [
             np.maximum(numbers.at_ends[name][self.members, :, None], 0)
@@ -70,6 +73,9 @@ class Connection:
         turn = np.zeros((len(members), 2, len(nodal), 2, width + len(self.extras)))
         rows = [STANDARD.index(name) for name in nodal if name in STANDARD]
         for end in range(2):
+            if end and frame.axes.all_straight and not frame.has_offsets:
+                turn[:, 1, :, 1] = turn[:, 0, :, 0]
+                continue
             block = turn[:, end, : len(rows), end, :width]
             if frame.has_offsets:
                 block[...] = self.motion(end)[:, rows][:, :, frame.slots]

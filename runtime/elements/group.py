@@ -157,60 +157,64 @@ class Group:
         )
 
 
-def closed_forms(properties: Properties, members: Array) -> Array:
-    """For each member, the name of the closed form that holds for it, or ""."""
-    theory = properties.theory
-    found = np.full(len(members), "", dtype="U8")
-    plain = ~properties.varying(members) & ~properties.bed(members).any(axis=1)
+def closed_forms(properties: Properties, members: Array) -> dict[str, Array]:
+    """The members for which each closed form holds, and under "" the rest."""
+    theory, found = properties.theory, {}
+    plain = ~properties.varying(members)
+    if properties.bedded:
+        plain &= ~properties.bed(members).any(axis=1)
     if theory.hinged.any():
         plain &= ~properties.shifted(members)
+    rest, members = members[~plain], members[plain]
     for name, form in theory.forms.items():
-        rows = np.flatnonzero(plain & (found == ""))
+        if not len(members):
+            break
+        holds = np.ones(len(members), dtype=bool)
         for argument in form.zero:
-            if not len(rows):
-                break
-            rows = rows[properties.value(argument, members[rows]) == 0]
-        found[rows] = name
-    return found
+            if not properties.vanishes(argument) and holds.any():
+                holds[holds] = properties.value(argument, members[holds]) == 0
+        found[name], members = members[holds], members[~holds]
+    return {"": np.union1d(rest, members) if len(members) else rest} | found
 
 
 def elements(frame: Frame) -> Iterator[tuple[Loading, Element]]:
     """Split the members into batches, each with the quickest method that is right."""
-    methods = list(
-        dict.fromkeys((kind.element, kind.integration) for kind in frame.kinds)
-    )
-    method_of = frame.per_member(
-        lambda kind: methods.index((kind.element, kind.integration))
-    )
-    loaded = np.zeros(len(frame.members), dtype=bool)
-    loaded[frame.loads.on_members.member] = True
+    methods = [(kind.element, kind.integration) for kind in frame.kinds]
     for theory, properties in frame.properties.items():
         if theory.walls:
             yield from _folded(frame, properties)
             continue
-        for method in np.unique(method_of[properties.members]):
-            members = properties.members[method_of[properties.members] == method]
-            element, integration = methods[method]
-            if element != "exact":
+        for element, integration in (used := dict.fromkeys(methods)):
+            members = properties.members
+            if len(used) > 1:
+                mine = np.array([each == (element, integration) for each in methods])
+                members = members[mine[frame.kind_of[members]]]
+            if element == "exact":
+                yield from _exact(frame, properties, members)
+            elif len(members):
                 loading = Loading(frame, properties, members)
                 yield loading, FiniteElements(
                     loading, degrees_of(theory, element), integration == "reduced"
                 )
-                continue
-            forms = closed_forms(properties, members)
-            for name in ("", *theory.forms):
-                chosen = members[forms == name]
-                if name == "straight" and theory.forms[name].polynomial:
-                    if len(chosen):
-                        loading = Loading(frame, properties, chosen)
-                        yield loading, Polynomial(loading)
-                    continue
-                kind = loaded[chosen] if name else properties.varying(chosen)
-                for batch in filter(len, (chosen[kind], chosen[~kind])):
-                    loading = Loading(frame, properties, batch)
-                    yield loading, Exact(
-                        loading, f"{PREFIXES[name]}stiffness" if name else None
-                    )
+
+
+def _exact(
+    frame: Frame, properties: Properties, members: Array
+) -> Iterator[tuple[Loading, Element]]:
+    for name, chosen in closed_forms(properties, members).items():
+        if not len(chosen):
+            continue
+        if name == "straight" and properties.theory.forms[name].polynomial:
+            loading = Loading(frame, properties, chosen)
+            yield loading, Polynomial(loading)
+            continue
+        loaded = np.isin(chosen, frame.loads.on_members.member)
+        kind = loaded if name else properties.varying(chosen)
+        for batch in filter(len, (chosen[kind], chosen[~kind])):
+            loading = Loading(frame, properties, batch)
+            yield loading, Exact(
+                loading, f"{PREFIXES[name]}stiffness" if name else None
+            )
 
 
 def _folded(frame: Frame, properties: Properties) -> Iterator[tuple[Loading, Element]]:

@@ -43,9 +43,8 @@ def theories_of(topology: Topology, contents: Contents) -> list[GeneratedTheory]
 
 
 def _all_named(topology: Topology, contents: Contents) -> bool:
-    sections, materials = zip(*topology.makeups)
-    named = contents.sections.keys() >= {*sections}
-    return named and contents.materials.keys() >= {*materials} - {None}
+    materials = {None, *contents.materials}
+    return all(s in contents.sections and m in materials for s, m in topology.makeups)
 
 
 def _member_problems(

@@ -87,7 +87,6 @@ def gather_links(
     """`drawn` gives the arms of the perfect frame, if this one is imperfect."""
     if not specs:
         none, arms = np.zeros(0, dtype=int), np.zeros((0, 3))
-        rows_of_none = no_rows(dofs.count)
         return Links(
             (),
             none.reshape(0, 2),
@@ -97,7 +96,7 @@ def gather_links(
             none,
             np.zeros((0, 6)),
             none * 1.0,
-            rows_of_none,
+            no_rows(dofs.count),
             none,
             None,
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -69,11 +70,10 @@ class LoadReader:
         ]
         self.extras = sorted({name for t in set(layout.theories) for name in t.extras})
         self.forces = np.zeros((dofs.count, len(self.cases)))
-        self.moves = np.zeros_like(self.forces)
+        self.moves = np.zeros(self.forces.shape)
         self.gravity = np.zeros((3, len(self.cases)))
         self._case = {name: k for k, name in enumerate(self.cases)}
         self._node_keys = {layout.load_names[name]: name for name in dofs.fields}
-        self._point_keys, self._line_keys = self._member_keys()
 
     def read(self, problems: list[str]) -> MemberLoads:
         """Sum the loads on nodes, and return those on members."""
@@ -155,8 +155,15 @@ class LoadReader:
             keys["qy" if spread else "fy"] = 0.0
         return Load(**keys)
 
-    def _member_keys(self) -> tuple[dict[str, int], dict[str, int]]:
-        point = {FORCES[slot]: slot for slot in self.layout.slots}
+    @cached_property
+    def _point_keys(self) -> dict[str, int]:
+        """The column of each in MemberLoads.values."""
+        keys = {FORCES[slot]: slot for slot in self.layout.slots}
+        names = self.layout.load_names
+        return keys | {names[name]: EXTRA + k for k, name in enumerate(self.extras)}
+
+    @cached_property
+    def _line_keys(self) -> dict[str, int]:
         line = {DISTRIBUTED[slot]: slot for slot in self.layout.slots}
         line |= {
             name: HEATING.start + k
@@ -167,9 +174,7 @@ class LoadReader:
             for k, (name, field) in enumerate(IMPOSED.items())
             if field in self.layout.standard
         }
-        for k, name in enumerate(self.extras):
-            point[self.layout.load_names[name]] = line[f"q_{name}"] = EXTRA + k
-        return point, line
+        return line | {f"q_{name}": EXTRA + k for k, name in enumerate(self.extras)}
 
     def _strange(self, key: str, known: list[str]) -> ModelError:
         spatial = (*STANDARD, *FORCES, *DISTRIBUTED, *HEAT, *IMPOSED)
@@ -264,7 +269,7 @@ class LoadReader:
 
     def _gather(self, rows: list[Rows], problems: list[str]) -> MemberLoads:
         if not rows:
-            return MemberLoads.blank(0, len(self.extras))
+            return _none(len(self.extras))
         ends = np.cumsum([len(members) for members, *_ in rows]).tolist()
         loads = MemberLoads.blank(ends[-1], len(self.extras))
         columns = list(as_keywords(loads).values())
@@ -300,6 +305,11 @@ class LoadReader:
                 f"{self.label(number[sliver][0])}: its span is too short; use at"
             )
         return segments.split(replace(loads, start=places[0], end=places[1]))
+
+
+@cache
+def _none(extras: int) -> MemberLoads:
+    return MemberLoads.blank(0, extras)
 
 
 def _only_forces(load: Load) -> bool:

@@ -68,6 +68,11 @@ class Properties:
     def varying(self, members: Array) -> Array:
         return self.tapered(members) | self.layout.axes.varying[members]
 
+    @cached_property
+    def bedded(self) -> bool:
+        """Whether any member is."""
+        return bool(np.count_nonzero(self.beds))
+
     def bed(self, members: Array) -> Array:
         """(k, n): the stiffness of the bed under each field."""
         return self.beds[self.layout.kind_of[members]]
@@ -93,44 +98,51 @@ class Properties:
         axes = self.layout.axes
         if name == "length":
             return axes.length[members]
+        if name in CURVATURES and axes.all_straight:
+            return np.zeros(len(members))
         s = np.zeros(len(members)) if s is None else s
         if name == "s":
             return self.layout.segments.begins[members] + s
         if name in CURVATURES:
             return axes.curvature(members, s)[:, CURVATURES.index(name)]
         if name not in self._known:
-            self._known[name] = np.full(
-                len(self.profiles) * self.layout.variants, np.nan
-            )
+            self._known[name] = np.empty(len(self.profiles) * self.layout.variants)
+            self._known[name].fill(np.nan)
         table, place = self._known[name], self._place[members]
-        values = table[place]
-        for stack, rows in self._by_stack(members, np.isnan(values).nonzero()[0]):
-            profile, some = stack.profile, members[rows]
-            curved = profile.sections[0].is_drawn and self.theory.depends(name, "kz")
+        stacks, changing = self.profiles.stacks, []
+        for stack, rows in self._waiting(members, table[place]):
+            profile, curved = stack.profile, self.theory.depends(name, "kz")
             try:
-                if curved or profile.taper:
-                    kz = self.value("kz", some, s[rows]) * self.theory.depends(
-                        name, "kz"
-                    )
-                    t = self.layout.fraction(some, s[rows])
-                    values[rows] = profile.value(name, t, kz)
+                if profile.taper or curved and profile.sections[0].is_drawn:
+                    some, at = members[rows], s[rows]
+                    kz = self.value("kz", some, at) * curved
+                    t = self.layout.fraction(some, at)
+                    changing.append((rows, profile.value(name, t, kz)))
                 else:  # one number, or one for each profile or variant
                     found = profile.value(name, ZERO, ZERO)
                     table.reshape(len(self.profiles), -1)[stack.rows] = found
-                    values[rows] = table[place[rows]]
             except ModelError as error:
-                raise self._fault(name, some[0], error) from None
-        if not np.isnan(table.sum()):
+                raise self._fault(name, members[rows][0], error) from None
+        if (
+            not changing
+            and len(members)
+            and (len(stacks) == 1 or not np.isnan(table.sum()))
+        ):
             self._whole.add(name)
+        values = table[place]
+        for rows, found in changing:
+            values[rows] = found
         return values
 
-    def _by_stack(
-        self, members: Array, rows: Array
-    ) -> list[tuple[ProfileStack, Array]]:
-        """Some rows of `members`, parted by the stacks of their profiles."""
+    def _waiting(
+        self, members: Array, known: Array
+    ) -> list[tuple[ProfileStack, Array | slice]]:
+        """The rows of `members` whose value is NaN, by the stacks of their profiles."""
         stacks = self.profiles.stacks
-        if not len(rows) or len(stacks) == 1:
-            return [(stacks[0], rows)] if len(rows) else []
+        if len(stacks) == 1:
+            return [(stacks[0], slice(None))] if len(members) else []
+        if not len(rows := np.isnan(known).nonzero()[0]):
+            return []
         stack_of = self.profiles.stack_of[self.profile_of[members[rows]]]
         order = np.argsort(stack_of, kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(stack_of[order])) + 1)

@@ -57,21 +57,26 @@ class ProfileTable(Sequence[Profile]):
         self.stack_of = np.empty(len(self), dtype=int)
         # A coupled law is found section by section, and a sweep has columns of its own.
         together = not (theory.coupled or theory.walls or layout.variants > 1)
-        for rows, columns in self._grouped(together):
+        self.tapered = np.zeros(len(self), dtype=bool)
+        self.has_drawings = False
+        for listed, columns in self._grouped(together):
+            rows = np.array(listed)
             try:
                 profile = (
-                    self._of_constants(rows[0], columns)
+                    self._of_constants(listed[0], columns)
                     if columns
-                    else self._made.setdefault(rows[0], self._any(rows[0], contents))
+                    else self._made.setdefault(
+                        listed[0], self._any(listed[0], contents)
+                    )
                 )
             except ModelError as error:
                 label = layout.member_label(self.first[rows[0]])
                 raise ModelError(f"{label}: {error}") from None
             self.stack_of[rows] = len(self.stacks)
-            self.stacks.append(ProfileStack(profile, np.array(rows)))
-        wholes = [stack.profile for stack in self.stacks]
-        self.has_drawings = any(p.sections[0].is_drawn for p in wholes)
-        self.tapered = np.array([p.taper is not None for p in wholes])[self.stack_of]
+            self.stacks.append(ProfileStack(profile, rows))
+            self.has_drawings |= profile.sections[0].is_drawn
+            if profile.taper:
+                self.tapered[rows] = True
 
     def __len__(self) -> int:
         return len(self._specs)
@@ -100,8 +105,7 @@ class ProfileTable(Sequence[Profile]):
 
     def _of_constants(self, row: int, columns: dict[str, Any]) -> Profile:
         (name, material), spec = self._makeups[row], self._specs[row]
-        spec = spec.model_copy(update=columns) if columns else spec
-        section = ConstantSection(name, spec, material, self._materials)
+        section = ConstantSection(name, spec, material, self._materials, columns)
         return Profile(self._theory, self._styles[self._style_of[row]], [section])
 
     def _any(self, row: int, contents: Contents) -> Profile:

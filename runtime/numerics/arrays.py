@@ -20,13 +20,14 @@ def in_chunks(indices: Array, size: int) -> list[Array]:
 
 def distinct(codes: Array) -> tuple[Array, Array, Array]:
     """As np.unique with its index and inverse, for natural numbers. Small ones need no sort."""
-    if codes.max() > 4 * len(codes) + 1000:
+    if not (top := codes.max()):
+        return np.zeros(1, int), np.zeros(1, int), codes
+    if top > 4 * len(codes) + 1000:
         return np.unique(codes, return_index=True, return_inverse=True)
-    present = np.bincount(codes) > 0
-    first = np.full(len(present), len(codes))
+    first = np.zeros(top + 1, int) + len(codes)
     np.minimum.at(first, codes, np.arange(len(codes)))
-    used = present.nonzero()[0]
-    return used, first[used], (present.cumsum() - 1)[codes]
+    present = first < len(codes)
+    return present.nonzero()[0], first[present], present.cumsum()[codes] - 1
 
 
 def spread(counts: Array) -> tuple[Array, Array]:
@@ -69,16 +70,18 @@ def as_keywords(record: Any) -> dict[str, Any]:
 
 def indefinite(forms: Array) -> Array:
     """Which of some (k, n, n) forms have an eigenvalue that is negative beyond round-off."""
-    live = np.nonzero(forms.any(axis=(0, 1)))[0]
-    forms = forms[:, live[:, None], live]
-    scale = np.sqrt(np.abs(forms.diagonal(0, 1, 2)))
-    scale[scale == 0] = 1
-    shifted = forms / scale[:, :, None] / scale[:, None, :] + 1e-12 * np.eye(len(live))
-    try:
-        np.linalg.cholesky(shifted)  # far quicker, but cannot say which one fails
+    if len(forms) > 100:
+        live = np.nonzero(forms.any(axis=(0, 1)))[0]
+        forms = forms[:, live[:, None], live]
+    unit = np.eye(forms.shape[1])
+    try:  # far quicker, but cannot say which one fails
+        np.linalg.cholesky(forms + unit * (1e-12 * forms + 1e-300))
+        return np.zeros(len(forms), dtype=bool)
     except np.linalg.LinAlgError:
-        return np.linalg.eigvalsh(np.nan_to_num(shifted))[:, 0] < 0
-    return np.zeros(len(forms), dtype=bool)
+        scale = np.sqrt(np.abs(forms.diagonal(0, 1, 2)))
+        scale[scale == 0] = 1
+        scaled = np.nan_to_num(forms / scale[:, :, None] / scale[:, None, :])
+        return np.linalg.eigvalsh(scaled)[:, 0] < -1e-12
 
 
 def root_of(forms: Array) -> Array:

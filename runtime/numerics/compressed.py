@@ -3,6 +3,7 @@
 Each of those costs as much as a dozen operations on the arrays of a small frame.
 """
 
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -31,7 +32,7 @@ def scatter(blocks: Array, dofs: Array, count: int) -> sparse.csr_array:
         dense = np.bincount(places.ravel(), blocks.ravel(), count * count)
         stored = (dense != 0).nonzero()[0]
         starts = stored.searchsorted(np.arange(0, count * count + 1, max(count, 1)))
-        return _square(dense[stored].astype(float), stored % count, starts)
+        return _square(dense[stored].astype(float, copy=False), stored % count, starts)
     size = dofs.shape[1]
     index = dofs.astype(np.int32 if blocks.size < 2**31 else np.int64)
     columns = np.broadcast_to(index[:, None, :], blocks.shape).ravel()
@@ -59,9 +60,17 @@ def scaled_part(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
 
 
 def _square(values: Array, columns: Array, starts: Array) -> sparse.csr_array:
-    index, count = np.int32 if len(values) < 2**31 else np.int64, len(starts) - 1
-    parts = (values, columns.astype(index, copy=False), starts.astype(index))
-    return sparse.csr_array(parts, (count, count))
+    """The parts are known to fit, so the constructor need not check them."""
+    index = np.int32 if len(values) < 2**31 else np.int64
+    matrix = copy(_empty(len(starts) - 1))
+    matrix.data, matrix.indptr = values, starts.astype(index)
+    matrix.indices = columns.astype(index, copy=False)
+    return matrix
+
+
+@lru_cache(maxsize=8)
+def _empty(count: int) -> sparse.csr_array:
+    return sparse.csr_array((count, count))
 
 
 def _summing(dofs: Array, count: int) -> sparse.csr_array:

@@ -26,8 +26,8 @@ from directrix.runtime.schema.drawings import (
 from directrix.runtime.schema.entries import Kind, as_note, checked
 from directrix.runtime.schema.further_keys import further_keys
 from directrix.runtime.schema.labels import NO_UNITS, Units
-from directrix.runtime.schema.layups import Stack, material_spec
-from directrix.runtime.schema.shortcuts import plain_load, plain_section
+from directrix.runtime.schema.layups import AnyMaterial, Stack, material_spec
+from directrix.runtime.schema.shortcuts import plain_load, plain_material, plain_section
 
 Name = str | int
 PER_MEMBER = ("roll", "section", "material", "theory", "note")  # in bulk
@@ -65,7 +65,11 @@ class Builder:
     def material(self, name: Name, /, **constants: Any) -> None:
         """E with nu or G, and optionally density, alpha and fy; or a ply's constants."""
         name = _new("material", name, self._contents.materials)
-        self._contents.materials[name] = material_spec(f"material {name!r}", constants)
+        spec: AnyMaterial | None = (
+            plain_material(constants) if "E" in constants else None
+        )
+        spec = spec or material_spec(f"material {name!r}", constants)
+        self._contents.materials[name] = spec
 
     def laminate(self, name: Name, /, **keys: Any) -> None:
         """A stack of plies: material, angles, and the thickness t of each."""
@@ -99,13 +103,15 @@ class Builder:
     def node(self, name: Name, /, *coordinates: float, note: str | None = None) -> None:
         """Two coordinates make a plane model, and three a space model."""
         contents = self._contents
-        name = contents.nodes.unused(name)
-        place = f"node {name!r}"
-        point = [_number(value, place, "a coordinate") for value in coordinates]
-        notes = _notes("node", [name], note)
+        name, point = contents.nodes.unused(name), list(coordinates)
+        for k, value in enumerate(point):
+            if type(value) is not float or not math.isfinite(value):
+                point[k] = _number(value, f"node {name!r}", "a coordinate")
+        notes = None if note is None else _notes("node", [name], note)
         if not 0 < len(point) == contents.dimension:
-            self._set_dimension(len(point), place)
-        contents.notes |= notes
+            self._set_dimension(len(point), f"node {name!r}")
+        if notes:
+            contents.notes |= notes
         contents.nodes.append(name)
         contents.coordinates.fromlist(point)
 
@@ -149,11 +155,11 @@ class Builder:
             raise ModelError(f"member {name!r}: {error}") from None
         if type(roll) is not float or roll:
             roll = _number(roll, f"member {name!r}", "roll")
-        notes = (
-            _notes("member", [name], options.pop("note")) if "note" in options else {}
-        )
+        note = options.pop("note", None)
+        notes = None if note is None else _notes("member", [name], note)
         makeup, kind = self._described(name, options)
-        contents.notes |= notes
+        if notes:
+            contents.notes |= notes
         contents.members.append(name)
         contents.ends.fromlist(ends)
         contents.rolls.append(roll)
@@ -200,29 +206,19 @@ class Builder:
         `angle` or `axes` make the support skew.
         """
         contents = self._contents
-        many = isinstance(node, list | tuple | range | np.ndarray)
-        found = (
-            contents.nodes.find_all(
-                np.asarray(
-                    node, dtype=None if isinstance(node, range | np.ndarray) else object
-                ).ravel(),
-                "support: ",
-            )
-            if many
-            else [contents.nodes.find(node, "support: ")]
-        )
-        names = dict.fromkeys(map(contents.nodes.names.__getitem__, found))
-        if len(names) < len(found) or any(map(contents.supports.__contains__, names)):
-            counts = Counter(
-                [*contents.supports, *(contents.nodes.names[k] for k in found)]
-            )
-            raise ModelError(
-                f"support {counts.most_common(1)[0][0]!r} is defined twice"
-            )
-        place = f"support {next(iter(names), '')!r}"
+        if isinstance(node, list | tuple | range | np.ndarray):
+            kind = None if isinstance(node, range | np.ndarray) else object
+            found = contents.nodes.find_all(np.asarray(node, kind).ravel(), "support: ")
+            names = [contents.nodes.names[k] for k in found.tolist()]
+        else:
+            names = [contents.nodes.names[contents.nodes.find(node, "support: ")]]
+        if len({*names}) < len(names) or not contents.supports.keys().isdisjoint(names):
+            [(name, _)] = Counter([*contents.supports, *names]).most_common(1)
+            raise ModelError(f"support {name!r} is defined twice")
         if type(hold) is str and hold and not axes:
             spec = _plain_support(hold)
         else:
+            place = f"support {next(iter(names), '')!r}"
             spec = checked(entries.Support, place, {"hold": hold, **axes})
         contents.supports.update(dict.fromkeys(names, spec))
 

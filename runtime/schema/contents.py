@@ -22,6 +22,7 @@ from directrix.runtime.schema.labels import NO_UNITS, Units
 from directrix.runtime.schema.layups import AnyMaterial, Stack
 
 Makeup = tuple[str, str | None]  # a member's section and material
+USUAL_KIND = entries.MemberKind.model_construct()  # of a member with no options
 SCALARS = frozenset({str, int, float, np.float64})
 
 
@@ -143,7 +144,7 @@ class Contents:
     ends: array = field(default_factory=lambda: array("q"))
     rolls: array = field(default_factory=lambda: array("d"))
     kind_of: array = field(default_factory=lambda: array("q"))
-    kinds: list[entries.MemberKind] = field(default_factory=list)
+    kinds: list[entries.MemberKind] = field(default_factory=lambda: [USUAL_KIND])
     kind_index: dict[str, int] = field(default_factory=dict)
     makeup_of: array = field(default_factory=lambda: array("q"))
     makeups: list[Makeup] = field(default_factory=list)
@@ -180,7 +181,9 @@ class Contents:
 
     def kind(self, place: str, options: dict[str, Any]) -> int:
         """The position of these member options among `kinds`."""
-        key = repr(options) if not options or _literal(options) else None
+        if not options:
+            return 0
+        key = repr(options) if _literal(options) else None
         if key not in self.kind_index:
             spec = entries.checked(entries.MemberKind, place, options)
             key = key or repr(spec.plain())
@@ -191,6 +194,9 @@ class Contents:
 
     def makeup(self, section: Any, material: Any) -> int:
         """The position of this pair of names among `makeups`."""
+        if type(section) is type(material) is str:
+            if (known := self.makeup_index.get((section, material))) is not None:
+                return known
         pair = (
             name_of("section", section),
             None if material is None else name_of("material", material),

@@ -184,8 +184,10 @@ class MemberKind(Spec):
 
     def freed(self, end: int) -> tuple[str, ...]:
         """The fields that pass no force at an end: a spring of zero is a release."""
-        limp = (name for name, rate in self.springs(end).items() if not rate)
-        return (*(self.release_end if end else self.release_start), *limp)
+        released = self.release_end if end else self.release_start
+        if not (springs := self.springs(end)):
+            return released
+        return (*released, *(name for name, rate in springs.items() if not rate))
 
 
 class _MadeOf(Spec):

@@ -5,6 +5,7 @@ validator, which alone decides what is wrong and says so.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from math import inf
 from typing import Any, Generic
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from directrix.runtime.kernels.vocabulary import DISTRIBUTED, FORCES
 from directrix.runtime.schema.constants import Constants
-from directrix.runtime.schema.entries import Kind, Load
+from directrix.runtime.schema.entries import Kind, Load, Material
 
 REALS = frozenset({float, int, np.float64, np.int64})
 WHOLE = frozenset({int, np.int64})
@@ -20,7 +21,7 @@ LARGEST = 1e300  # a Python integer may be too large for a float
 
 
 class Shortcut(Generic[Kind]):
-    """For keys of an open entry that no rule ties to one another."""
+    """For keys of an entry that no rule ties to one another."""
 
     def __init__(
         self,
@@ -31,6 +32,7 @@ class Shortcut(Generic[Kind]):
     ) -> None:
         self.kind, self.names = kind, frozenset(names)
         self.bounds = dict.fromkeys(positive, 0.0) | dict.fromkeys(numbers, -LARGEST)
+        self._open = kind.model_config.get("extra") == "allow"
         self._defaults = {
             key: field.get_default(call_default_factory=True)
             for key, field in kind.model_fields.items()
@@ -52,14 +54,21 @@ class Shortcut(Generic[Kind]):
         entry.__setstate__(  # as when it is unpickled
             {
                 "__dict__": own,
-                "__pydantic_extra__": further,
-                "__pydantic_fields_set__": set(keys),
+                "__pydantic_extra__": further if self._open else None,
+                "__pydantic_fields_set__": _shared_set(*keys),
                 "__pydantic_private__": None,
             }
         )
         return entry
 
 
+@lru_cache(maxsize=256)
+def _shared_set(*keys: str) -> set[str]:
+    """Entries are frozen, so those with the same keys can share one set of them."""
+    return set(keys)
+
+
+plain_material = Shortcut(Material, positive=("E", "G", "density", "fy"))
 plain_section = Shortcut(
     Constants,
     positive="A Iy Iz J Cw Is In Asy Asz Mpy Mpz Np EA EIy EIz GJ ECw".split(),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +26,12 @@ class ConstantSection(Section):
         spec: Constants,
         material: str | None,
         materials: Mapping[str, AnyMaterial],
+        columns: Mapping[str, Any] | None = None,
     ) -> None:
+        """With `columns` of constants, `value` gives those of many sections at once."""
         self.name, self.spec = name, spec
-        self._given = {key: value for key, value in spec if value is not None}
+        every = vars(spec) | spec.extra | dict(columns or {})
+        self._given = {key: value for key, value in every.items() if value is not None}
         self._materials = {
             part: substance(f"section {name!r}", stuff, materials)
             for part, stuff in {"": material, **spec.materials}.items()
@@ -55,7 +59,7 @@ class ConstantSection(Section):
 
     def value(self, theory: GeneratedTheory, name: str, kz: Array) -> float | Array:
         if name in ("ys", "zs"):
-            return self.spec.shear_centre[name == "zs"]
+            return self._given["shear_centre"][name == "zs"]
         if name == "nu":
             return self.constant("nu", "")
         if name in theory.integrals:

@@ -99,7 +99,7 @@ def indeterminacy(reduced: Reduced) -> int | None:
     forces = len(reduced.frame.springs[1])
     for group in reduced.system.groups:
         theory = group.theory
-        if theory.grounded or theory.walls or group.properties.bed(group.members).any():
+        if theory.grounded or theory.walls or group.properties.bedded:
             return None
         each = 2 * len(theory.nodal) - len(theory.free)
         forces += each * len(group.members) - group.releases.count
