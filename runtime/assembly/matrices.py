@@ -10,6 +10,7 @@ from directrix.runtime.elements.group import PREFIXES, closed_forms
 from directrix.runtime.elements.loading import Loading
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.caveats import Caveated
+from directrix.runtime.numerics.weighted import times
 
 
 class Matrices(Caveated):
@@ -27,7 +28,7 @@ class Matrices(Caveated):
     def loads(self) -> dict[str, Array]:
         """For each case and combination, nodal loads plus those of the members."""
         return {
-            name: self._system.loads @ f
+            name: times(self._system.loads, f)
             for name, f in self._frame.loads.factors.items()
         }
 

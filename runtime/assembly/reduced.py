@@ -13,6 +13,7 @@ from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.compressed import scaled_part
 from directrix.runtime.numerics.factor import Factor, Solve, factorise, softest_mode
+from directrix.runtime.numerics.weighted import times
 
 SINGULAR = 1e-14  # round-off cannot tell a smaller eigenvalue from zero
 DOUBTFUL = 1e-11  # below this, fewer than five digits are certain
@@ -72,7 +73,7 @@ class Reduced:
 
     def displacements(self, x: Array, factors: Array) -> Array:
         """(unknowns, columns), in global axes: basis @ x and the settlements."""
-        own = self.frame.loads.moves @ factors
+        own = times(self.frame.loads.moves, factors)
         own[self.free] += x * self.scale[:, None]
         return own if self.motions is None else self.motions @ own
 
@@ -174,12 +175,12 @@ class Reduced:
 
     def imposed(self, factors: Array) -> Array:
         """(unknowns, columns): the settlements, in global axes."""
-        moves = self.frame.loads.moves @ factors
+        moves = times(self.frame.loads.moves, factors)
         return moves if self.motions is None else self.motions @ moves
 
     def right(self, factors: Array) -> Array:
         """(free unknowns, columns): the loads, with those of the settlements."""
-        loads = self.system.loads @ factors
+        loads = times(self.system.loads, factors)
         if not self.holding:
             self.check_loose(loads, factors)
         if np.count_nonzero(self.frame.loads.moves):
@@ -240,16 +241,16 @@ class Reduced:
         if not work.any():
             return
         # Round-off in a member's load vector is measured by that whole vector.
-        gross = np.abs(self.frame.loads.forces) @ np.abs(factors)
+        gross = times(np.abs(self.frame.loads.forces), abs(factors))
         for group in self.system.groups:
             arms = np.where(
                 np.isin(2 * group.connection.nodal, STANDARD[:3]),
                 1,
                 1 / group.loading.length[:, None],
             )
-            sizes = (np.abs(group.releases.gross @ factors) * arms[:, :, None]).max(
-                axis=1
-            )
+            sizes = (
+                np.abs(times(group.releases.gross, factors)) * arms[:, :, None]
+            ).max(axis=1)
             turning = np.isin(dofs.fields, STANDARD[3:])[dofs.field[group.dofs]]
             levers = np.where(turning, group.loading.length[:, None], 1)
             np.maximum.at(gross, group.dofs, levers[:, :, None] * sizes[:, None])

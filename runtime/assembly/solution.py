@@ -1,15 +1,16 @@
 """Solved load cases, from which any combination of them follows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from directrix.runtime.assembly.system import System
 from directrix.runtime.elements.group import Group
-from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.arrays import Array, spread
 from directrix.runtime.numerics.piecewise import Piecewise
+from directrix.runtime.numerics.weighted import times
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,7 @@ class Solution:
     """Every array has one column for each state that was solved."""
 
     system: System
-    factors: Array  # on each load case
+    factors: Any  # on each load case: an array, or a sparse one
     displacements: Array
     reactions: Array
     gaps: Array | None = None  # of every member and then each one-way support, if any
@@ -27,7 +28,10 @@ class Solution:
     _fields: dict[int, Piecewise] = field(default_factory=dict, repr=False)
 
     def fields(self, group: int) -> Piecewise:
-        """The fields inside a group's members, recovered when first asked for."""
+        """The fields inside a group's members, recovered when first asked for.
+
+        A group that takes its cases in batches has none for all columns together.
+        """
         if group not in self._fields and self.second_order:
             self._fields[group] = self.second_order.on_sections(group)
         if group not in self._fields and self.large_rotations:
@@ -44,28 +48,43 @@ class Case:
 
     solution: Solution
     weights: Array
+    columns: Array | None = None  # those that have the weights; by default all
+
+    def of(self, array: Array) -> Array:
+        """This case, from an array whose last axis is the solution's columns."""
+        chosen = array if self.columns is None else array[..., self.columns]
+        return chosen @ self.weights
 
     @property
     def displacements(self) -> Array:
-        return self.solution.displacements @ self.weights
+        return self.of(self.solution.displacements)
 
     @property
     def reactions(self) -> Array:
-        return self.solution.reactions @ self.weights
+        return self.of(self.solution.reactions)
 
     @property
     def factors(self) -> Array:
-        return self.solution.factors @ self.weights
+        factors = self.solution.factors
+        if isinstance(factors, np.ndarray) or self.columns is None:
+            return self.of(factors)
+        starts = factors.indptr[self.columns]
+        column, k = spread(factors.indptr[self.columns + 1] - starts)
+        entries = starts[column] + k
+        out = np.zeros((factors.shape[0], *self.weights.shape[1:]))
+        terms = (factors.data[entries] * self.weights[column].T).T
+        np.add.at(out, factors.indices[entries], terms)
+        return out
 
     @property
     def gaps(self) -> Array | None:
-        return None if self.solution.gaps is None else self.solution.gaps @ self.weights
+        return None if self.solution.gaps is None else self.of(self.solution.gaps)
 
     @property
     def link_actions(self) -> Array:
         """(pairs, 6): the global force and moment of each link on its node."""
         forces = self.solution.linking
-        return np.zeros((0, 6)) if forces is None else forces @ self.weights
+        return np.zeros((0, 6)) if forces is None else self.of(forces)
 
     def end_forces(self, group: Group) -> Array:
         """(members, dofs): the forces of the nodes on the members, in global axes."""
@@ -75,15 +94,31 @@ class Case:
         """(members, ENDS): the same forces, on the members' ends in their own axes."""
         gaps = None if self.gaps is None else self.gaps[:, None]
         ends = group.ends(self.displacements[:, None], gaps)
-        local = group.stiffness @ ends - group.loads @ self.factors[:, None]
-        return local[:, :, 0]
+        return (group.stiffness @ ends)[:, :, 0] - times(group.loads, self.factors)
 
     def fields(self, group: int) -> Piecewise:
         """(pieces, 2n, terms)."""
+        members = self.solution.system.groups[group]
+        if members.batched:
+            alone = stacked([self])
+            found = members.fields(alone.displacements, alone.factors, alone.gaps)
+            return Piecewise(found.pieces, found.terms[:, 0])
         found = self.solution.fields(group)
-        return Piecewise(
-            found.pieces, np.einsum("pcqt,c->pqt", found.terms, self.weights)
-        )
+        terms = found.terms if self.columns is None else found.terms[:, self.columns]
+        return Piecewise(found.pieces, np.einsum("pcqt,c->pqt", terms, self.weights))
+
+
+def stacked(cases: Sequence[Case]) -> Case:
+    """Several cases of one solution as one, whose weights and arrays have a column for each."""
+    solution = cases[0].solution
+    listed = [case.columns for case in cases if case.columns is not None]
+    if not listed:
+        return Case(solution, np.array([case.weights for case in cases]).T)
+    columns, row = np.unique(np.concatenate(listed), return_inverse=True)
+    weights = np.zeros((len(columns), len(cases)))
+    owner = spread(np.array([len(each) for each in listed]))[0]
+    weights[row, owner] = np.concatenate([case.weights for case in cases])
+    return Case(solution, weights, columns)
 
 
 @dataclass(frozen=True, eq=False)

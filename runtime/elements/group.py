@@ -7,6 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from directrix.errors import MechanismError, ModelError
+from directrix.runtime.elements.case_batches import (
+    alike,
+    batch_size,
+    matrices_in_batches,
+)
 from directrix.runtime.elements.connection import Connection, WallConnection
 from directrix.runtime.elements.element import Element
 from directrix.runtime.elements.exact import Exact
@@ -41,7 +46,13 @@ class Group:
         connection = WallConnection if self.theory.walls else Connection
         self.frame = loading.frame
         self.connection = connection(self.frame, self.theory, self.members)
-        stiffness, loads = element.matrices()
+        self.batch_size = batch_size(loading)
+        self.batched = self.batch_size < loading.cases  # `element` then has no loads
+        if self.batched:
+            found = matrices_in_batches(loading, element, self.batch_size)
+            self.element, stiffness, loads = found
+        else:
+            stiffness, loads = element.matrices()
         self.released = self.connection.released() if released is None else released
         if len(loading.outer):
             loads = loads + loading.on_ends()
@@ -124,7 +135,11 @@ class Group:
     def fields_between(self, ends: Array, factors: Array) -> Piecewise:
         """The same from each member's own end values, (members, ENDS, columns)."""
         ends = self.releases.complete(ends, factors)
-        state = self.element.fields(ends, factors)
+        element = self.element
+        if self.batched:
+            element = alike(element, self.loading.mixed(factors))
+            factors = np.eye(factors.shape[1])
+        state = element.fields(ends, factors)
         pieces, n = state.pieces, len(self.theory.fields)
         if (
             not self.theory.followers

@@ -1,6 +1,8 @@
 """The loads on a group of members, as sources in y' = W y + source."""
 
+from collections.abc import Callable
 from copy import copy
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -35,30 +37,60 @@ class Loading:
         self.n, self.cases = len(self.theory.fields), self.frame.loads.forces.shape[1]
         self.length = self.frame.axes.length[members]
         loads = self.frame.loads.on_members
-        loads = loads[np.isin(loads.member, members)]
-        at_end = (loads.start == 0) | (
-            loads.start == self.frame.axes.length[loads.member]
-        )
-        self.distributed = loads[~loads.concentrated]
-        self.inner = loads[loads.concentrated & ~at_end]
-        self.outer = loads[loads.concentrated & at_end]
+        self.distributed = self.inner = self.outer = loads
+        if not len(loads):
+            return
+        own = np.zeros(len(frame.members), dtype=bool)
+        own[members] = True
+        own, point = own[loads.member], loads.concentrated
+        at_end = (loads.start == 0) | (loads.start == frame.axes.length[loads.member])
+        self.distributed = loads[own & ~point]
+        self.inner = loads[own & point & ~at_end]
+        self.outer = loads[own & point & at_end]
 
     def under(self, factors: Array) -> Self:
         """The one load case that these factors make."""
-        combined = copy(self)
-        combined.cases = 1
+        return self._changed(1, lambda loads: loads.under(factors))
+
+    def mixed(self, factors: Array) -> Self:
+        """A load case for each column of `factors`."""
+        return self._changed(factors.shape[1], lambda loads: loads.mixed(factors))
+
+    def inside(self, cases: slice) -> Self:
+        """Some of the cases, on just the members that they load between the ends."""
+
+        def chosen(loads: MemberLoads) -> MemberLoads:
+            loads = loads[(loads.case >= cases.start) & (loads.case < cases.stop)]
+            return replace(loads, case=loads.case - cases.start)
+
+        part = self._changed(cases.stop - cases.start, chosen)
+        part.outer = part.outer[np.zeros(0, dtype=int)]
+        part.members = np.union1d(part.distributed.member, part.inner.member)
+        part.length = self.frame.axes.length[part.members]
+        return part
+
+    def _changed(
+        self, cases: int, change: Callable[[MemberLoads], MemberLoads]
+    ) -> Self:
+        changed = copy(self)
+        changed.cases = cases
         for name in ("distributed", "inner", "outer"):
-            setattr(combined, name, getattr(self, name).under(factors))
-        return combined
+            if len(loads := getattr(self, name)):
+                setattr(changed, name, change(loads))
+        return changed
 
     def rows(self, loads: MemberLoads) -> Array:
         return np.searchsorted(self.members, loads.member)
 
     def pieces(self) -> Pieces:
         """The members, cut wherever a load starts or ends."""
-        both = (self.distributed, self.inner)
-        rows = np.concatenate([self.rows(loads) for loads in both for _ in range(2)])
-        cuts = np.concatenate([s for loads in both for s in (loads.start, loads.end)])
+        lines, points = self.distributed, self.inner
+        if not (len(points) or np.count_nonzero(lines.start)) and (
+            not len(lines) or (lines.end == self.frame.axes.length[lines.member]).all()
+        ):
+            return Pieces.whole(self.length)
+        rows = np.concatenate([self.rows(loads) for loads in (lines, lines, points)])
+        cuts = np.concatenate([lines.start, lines.end, points.start])
         return Pieces(self.length, rows, cuts)
 
     def on_ends(self) -> Array:

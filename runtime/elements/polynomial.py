@@ -6,6 +6,7 @@ import numpy as np
 
 from directrix.runtime.elements.element import closed_stiffness, to_own_ends
 from directrix.runtime.elements.loading import Loading, add_to_cases
+from directrix.runtime.elements.march import March
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.pieces import Pieces
 from directrix.runtime.numerics.piecewise import Piecewise
@@ -22,6 +23,10 @@ class Polynomial:
         return self.loading.pieces()
 
     def matrices(self) -> tuple[Array, Array]:
+        return self._matrices
+
+    @cached_property
+    def _matrices(self) -> tuple[Array, Array]:
         loading, call = self.loading, self.properties.call
         stiffness = closed_stiffness(self.properties, "stiffness", self.members)
         vectors = np.zeros((*stiffness.shape[:2], loading.cases))
@@ -51,57 +56,19 @@ class Polynomial:
         return stiffness, vectors
 
     def fields(self, ends: Array, factors: Array) -> Piecewise:
-        pieces, loading, columns = self.pieces, self.loading, ends.shape[2]
-        owners = self.members[pieces.row]
-        sources = loading.sources(pieces, np.array([0.0, 1.0])) @ factors
-        jumps = np.pad(loading.jumps(pieces) @ factors, ((0, 0), (self.n, 0), (0, 0)))
-        first, last, jumps = (
-            self._own(owners, part).swapaxes(1, 2)
-            for part in (sources[:, 0], sources[:, 1], jumps)
-        )
-        slope = (last - first) / pieces.size[:, None, None]
-        particular = np.zeros((len(self.members), columns, 2 * self.n))
-        if sources.any() or jumps.any():
-            self._march(particular, first, slope, jumps)
-        if self.shifted:
-            ends = to_own_ends(self.properties, self.members) @ ends
-        start = self.properties.call(
-            "start_state",
-            self.members,
-            columns=columns,
-            ends=ends.swapaxes(1, 2),
-            particular=particular,
-        )
-        terms = self._march(np.array(start), first, slope, jumps)
-        if self.shifted:
-            terms = self.properties.canonical(owners)[0][:, None] @ terms
-        return Piecewise(pieces, terms)
-
-    def _march(self, state: Array, source: Array, slope: Array, jumps: Array) -> Array:
-        """Carry `state` to the far ends, in place, and return the terms on the way."""
-        pieces, shape = self.pieces, self.properties.theory.signatures["series"].shape
-        single = len(pieces.ranks) == 1
-        terms = np.empty((0 if single else len(pieces), state.shape[1], *shape))
-        for piece in pieces.ranks:
-            row = pieces.row[piece]
-            series = self.properties.call(
-                "series",
-                self.members[row],
-                columns=state.shape[1],
-                state=state[row] - jumps[piece],
-                source=source[piece],
-                slope=slope[piece],
+        march = March(self.loading, self.pieces, factors, self.shifted)
+        if self.properties.theory.hinged.any():  # the ends do not give every field
+            start = self.properties.call(
+                "start_state",
+                self.members,
+                columns=ends.shape[2],
+                ends=ends.swapaxes(1, 2),
+                particular=march.particular().swapaxes(1, 2),
             )
-            powers = pieces.size[piece, None] ** np.arange(shape[1])
-            flat = series.reshape(*series.shape[:2], -1)
-            flat *= np.tile(powers, shape[0])[:, None]
-            state[row] = (series.reshape(-1, shape[1]) @ np.ones(shape[1])).reshape(
-                -1, *state.shape[1:]
-            )
-            if single:
-                return series
-            terms[piece] = series
-        return terms
+            return march.fields(start.swapaxes(1, 2))
+        (stiffness, vectors), n = self._matrices, self.n
+        forces = vectors[:, :n] @ factors - stiffness[:, :n] @ ends
+        return march.fields(np.concatenate([ends[:, :n], forces], axis=1))
 
     def _own(self, members: Array, states: Array) -> Array:
         """States (k, 2n, columns) of the node line, in the theory's own fields."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.weighted import times
 
 SPENT = 1e-12  # a stiffness that falls below this share of itself is round-off
 
@@ -104,7 +105,7 @@ class Releases:
     def complete(self, ends: Array, factors: Array) -> Array:
         """Fill in the released end values of (members, ENDS, columns)."""
         if len(self.rows):
-            ends[self.rows] = self.own_ends(ends[self.rows], self._f @ factors)
+            ends[self.rows] = self.own_ends(ends[self.rows], times(self._f, factors))
         return ends
 
     def own_ends(self, nodes: Array, loads: Array) -> Array:

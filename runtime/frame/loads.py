@@ -14,6 +14,7 @@ from directrix.runtime.frame.member_loads import (
 )
 from directrix.runtime.frame.supports import Supports
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.weighted import NamedWeights, Terms, times
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import Load
 
@@ -30,25 +31,30 @@ class Loads:
     moves: Array
     gravity: Array  # (3, cases): what acts on the nodes' masses
     on_members: MemberLoads
-    factors: dict[str, Array]  # of every case and combination, on each case
+    factors: NamedWeights  # of every case and combination, on each case
     envelopes: dict[str, tuple[str, ...]]
-    shares: Array  # (cases, columns): of each of the model's cases in each column
+    # (cases, columns): of each of the model's cases in each column, once they are mixed
+    shares: Array | None = None
 
     def under(self, factors: Array) -> "Loads":
         """The combination with these factors, as the only case."""
-        column = factors[:, None]
+        return self.mixed(factors[:, None])
+
+    def mixed(self, factors: Array) -> "Loads":
+        """Several combinations, with a case for each column of `factors`."""
         return replace(
             self,
-            forces=self.forces @ column,
-            moves=self.moves @ column,
-            gravity=self.gravity @ column,
-            shares=self.shares @ column,
-            on_members=self.on_members.under(factors),
+            forces=times(self.forces, factors),
+            moves=times(self.moves, factors),
+            gravity=times(self.gravity, factors),
+            shares=factors if self.shares is None else self.shares @ factors,
+            on_members=self.on_members.mixed(factors),
         )
 
     def acts(self, case: str, factors: Array) -> bool:
         """Whether one of the model's cases takes part, under these factors."""
-        return bool(self.shares[self.cases.index(case)] @ factors)
+        own = factors if self.shares is None else self.shares @ factors
+        return bool(own[self.cases.index(case)])
 
     def label(self, number: int | np.integer, member: int | None = None) -> str:
         return load_label(self.layout, self.specs, number, member)
@@ -83,20 +89,19 @@ def gather_loads(
         on_members=on_members,
         factors=factors,
         envelopes=dict(contents.envelopes),
-        shares=np.eye(len(reader.cases)),
     )
 
 
-def _combine(
-    cases: list[str], contents: Contents, problems: list[str]
-) -> dict[str, Array]:
+def _combine(cases: list[str], contents: Contents, problems: list[str]) -> NamedWeights:
     """For every case and combination, its factor on each case."""
-    factors = dict(zip(cases, np.eye(len(cases))))
+    number = {name: k for k, name in enumerate(cases)}
+    terms: dict[str, Terms] = {name: ([k], [1.0]) for name, k in number.items()}
     for name, given in contents.combinations.items():
         place = f"combination {name!r}"
-        if name in cases:
+        if name in number:
             problems.append(f"{place} has the name of a load case")
-        strange = [case for case in given if case not in cases]
+        strange = [case for case in given if case not in number]
         problems += [f"{place}: {unknown('load case', c, cases)}" for c in strange]
-        factors[name] = np.array([given.get(case, 0.0) for case in cases])
-    return factors
+        acting = [case for case, factor in given.items() if factor and case in number]
+        terms[name] = [number[c] for c in acting], [given[c] for c in acting]
+    return NamedWeights(len(cases), terms)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from directrix.runtime.numerics.arrays import Array, count_up_to, spread
+from directrix.runtime.numerics.weighted import weighed_rows
 
 # The columns of MemberLoads.values; the extra fields follow.
 ACTION, HEATING, STRAINING = slice(0, 6), slice(6, 9), slice(9, 12)
@@ -44,6 +45,14 @@ class MemberLoads:
         acting = self[factors[self.case] != 0]
         values = acting.values * factors[acting.case, None, None]
         return replace(acting, case=0 * acting.case, values=values)
+
+    def mixed(self, factors: Array) -> MemberLoads:
+        """The loads of several combinations, with a case for each column of `factors`."""
+        acting = np.flatnonzero(np.isin(self.case, weighed_rows(factors)))
+        case, row = np.nonzero(factors[self.case[acting]].T)
+        loads = self[acting[row]]
+        values = loads.values * factors[loads.case, case, None, None]
+        return replace(loads, case=case, values=values)
 
     @cached_property
     def uniform(self) -> bool:

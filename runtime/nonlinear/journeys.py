@@ -168,18 +168,7 @@ def _polished(found: Solved, accuracy: Accuracy) -> Solved:
 
 def _with_cases(frame: Frame, columns: Array) -> Frame:
     """The frame whose load cases are these combinations."""
-    loads, on = frame.loads, frame.loads.on_members
-    case, row = np.nonzero(columns[:, on.case])
-    values = on.values[row] * columns[case, on.case[row], None, None]
-    combined = replace(
-        loads,
-        forces=loads.forces @ columns.T,
-        moves=loads.moves @ columns.T,
-        gravity=loads.gravity @ columns.T,
-        shares=loads.shares @ columns.T,
-        on_members=replace(on[row], case=case, values=values),
-    )
-    return replace(frame, loads=combined)
+    return replace(frame, loads=frame.loads.mixed(columns.T))
 
 
 def _also_in(frame: Frame, constant: str, case: str) -> Frame:

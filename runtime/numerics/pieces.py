@@ -8,6 +8,7 @@ import numpy as np
 from directrix.runtime.numerics.arrays import Array, count_up_to, spread
 
 MERGE = 1e-12  # cuts closer than this, per length, are one
+NOWHERE = np.zeros(0, dtype=int)
 
 
 class Pieces:
@@ -16,6 +17,11 @@ class Pieces:
     def __init__(self, length: Array, row: Array, s: Array) -> None:
         """Cut members of these lengths at the distances s."""
         self.length = length
+        if not len(s):
+            self.row = self.first = self.last = np.arange(len(length))
+            self.start, self.end = np.zeros(len(length)), length.astype(float)
+            self.size = self.end
+            return
         inside = (s > MERGE * length[row]) & (s < (1 - MERGE) * length[row])
         row = np.concatenate([np.arange(len(length)), row[inside]])
         s = np.concatenate([np.zeros(len(length)), s[inside]])
@@ -34,7 +40,7 @@ class Pieces:
 
     @classmethod
     def whole(cls, length: Array) -> "Pieces":
-        return cls(length, np.zeros(0, dtype=int), np.zeros(0))
+        return cls(length, NOWHERE, NOWHERE)
 
     def of(self, rows: Array) -> "Pieces":
         """The pieces of some members, which are counted anew."""

@@ -11,6 +11,7 @@ from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.pieces import Pieces
 
 TIE = 1e-12  # extremes this close, per size, are equal, and the first one is reported
+ENDS = np.array([0.0, 1.0]).reshape(2, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -37,34 +38,50 @@ class Piecewise:
         Both sides of every jump count, and every point where the slope vanishes.
         """
         pieces, inner = self.pieces, self.terms.shape[1:-1]
-        used = [
-            k for k in range(self.terms.shape[-1]) if not k or self.terms[..., k].any()
-        ]
-        flat = self.terms[..., : used[-1] + 1].reshape(-1, used[-1] + 1)
-        t = np.ascontiguousarray(turning_points(flat).T)
-        values = evaluate(flat, t).reshape(len(t), len(pieces), -1)
-        s = pieces.start[:, None] + pieces.size[:, None] * t.reshape(values.shape)
+        terms = trimmed(self.terms.transpose(-1, *range(self.terms.ndim - 1)))
+        t, values = _candidates(terms.reshape(len(terms), len(pieces), -1))
+        s = pieces.start[:, None] + pieces.size[:, None] * t
+        whole = len(pieces) == len(pieces.length)
 
         def over_members(reduce: np.ufunc, found: Array) -> Array:
             found = reduce.reduce(found)
-            return (
-                found
-                if len(pieces) == len(pieces.length)
-                else reduce.reduceat(found, pieces.first)
-            )
+            return found if whole else reduce.reduceat(found, pieces.first)
+
+        def first(reached: Array) -> Array:
+            return over_members(np.minimum, np.where(reached, s, np.inf))
 
         high, low = over_members(np.maximum, values), over_members(np.minimum, values)
-        tie = TIE * np.maximum(high, -low)
-        reached = (
-            values >= (high - tie)[pieces.row],
-            values <= (low + tie)[pieces.row],
-        )
-        high_at, low_at = (
-            over_members(np.minimum, np.where(r, s, np.inf)) for r in reached
-        )
-        return np.array([high + 0.0, high_at, low + 0.0, low_at]).reshape(
-            4, len(pieces.length), *inner
-        )
+        tie, row = TIE * np.maximum(high, -low), slice(None) if whole else pieces.row
+        high_at = first(values >= (high - tie)[row])
+        low_at = first(values <= (low + tie)[row])
+        found = np.array([high, high_at, low, low_at])
+        found += 0.0  # no negative zeros
+        return found.reshape(4, len(pieces.length), *inner)
+
+
+def trimmed(terms: Array) -> Array:
+    """Without the highest powers that are zero throughout. The powers come first."""
+    count = len(terms)
+    while count > 1 and not np.count_nonzero(terms[count - 1] != 0):
+        count -= 1
+    return terms[:count]
+
+
+def _candidates(terms: Array) -> tuple[Array, Array]:
+    """From (terms, pieces, k): the fractions that may hold an extreme, and the values."""
+    if len(terms) == 1:
+        return ENDS[:1], terms
+    if len(terms) == 2:
+        return ENDS, np.array([terms[0], terms[0] + terms[1]])
+    if len(terms) == 3:
+        t = np.zeros(terms.shape)
+        inside = np.abs(terms[1]) < 2 * np.abs(terms[2])
+        np.divide(terms[1], -2 * terms[2], t[1], where=inside)
+        t[1], t[2] = np.maximum(t[1], 0), 1
+    else:
+        t = turning_points(terms.reshape(len(terms), -1).T).T
+        t = t.reshape(-1, *terms.shape[1:])
+    return t, evaluate(terms.transpose(1, 2, 0), t)
 
 
 def evaluate(terms: Array, t: Array) -> Array:

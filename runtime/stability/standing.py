@@ -1,5 +1,7 @@
 """Frames that stand only once they are loaded: hangers, taut wires and slack ties."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy import sparse
 
@@ -26,7 +28,7 @@ def propped(elastic: Reduced, share: float = PROP) -> Reduced:
 
 
 def first_order(
-    elastic: Reduced, cases: dict[str, Array], geometric: str
+    elastic: Reduced, cases: Mapping[str, Array], geometric: str
 ) -> dict[str, Case]:
     """As `solve_cases`. In a mechanism, the forces are their limit for small loads.
 
@@ -68,7 +70,7 @@ def _drives(elastic: Reduced, soft: Case, firm: Case) -> bool:
 
 def _under_tension(
     elastic: Reduced,
-    cases: dict[str, Array],
+    cases: Mapping[str, Array],
     found: dict[str, Case],
     names: tuple[str, ...],
     geometric: str,

@@ -1,17 +1,25 @@
 """First-order static analysis."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from directrix.errors import ModelError, ModelWarning, refuse, unknown
+from directrix.progress import counted
 from directrix.runtime.assembly.link_forces import link_forces
 from directrix.runtime.assembly.reduced import Reduced
 from directrix.runtime.assembly.solution import Case, Solution
 from directrix.runtime.assembly.system import System
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.weighted import (
+    FEW,
+    NamedWeights,
+    as_columns,
+    terms_of,
+    times,
+)
 from directrix.runtime.statics.one_way import OneWay
 from directrix.runtime.statics.results import Result
 
@@ -32,7 +40,7 @@ def result_of(cases: dict[str, Case], reduced: Reduced) -> Result:
     return Result(cases, indeterminacy(reduced))
 
 
-def chosen_cases(frame: Frame, names: Sequence[str] | None) -> dict[str, Array]:
+def chosen_cases(frame: Frame, names: Sequence[str] | None) -> NamedWeights:
     """The factors of the named cases and combinations, or of all."""
     known = frame.loads.factors
     if names is None:
@@ -43,7 +51,7 @@ def chosen_cases(frame: Frame, names: Sequence[str] | None) -> dict[str, Array]:
     if not listed:
         raise ModelError("cases is empty: name a load case or a combination")
     refuse([unknown("case", name, known) for name in listed if name not in known])
-    return {name: known[name] for name in listed}
+    return known.only(listed)
 
 
 def scaled_case(frame: Frame, case: str | int | None, constant: str | None) -> str:
@@ -64,34 +72,45 @@ def scaled_case(frame: Frame, case: str | int | None, constant: str | None) -> s
 
 
 def solve_cases(
-    reduced: Reduced, cases: dict[str, Array], start: Array | None = None
+    reduced: Reduced, cases: Mapping[str, Array], start: Array | None = None
 ) -> dict[str, Case]:
     """`start` gives displacements near the solution, for what acts one way."""
     frame, system = reduced.frame, reduced.system
-    factors = np.array(list(cases.values())).T
+    count, terms = system.loads.shape[1], terms_of(cases)
     gaps, opened = None, 0.0
     if frame.acts_one_way:  # no superposition: each on its own
-        one_way, weights = OneWay(reduced), np.eye(len(cases))
-        each = (one_way.solve(name, cases[name], start) for name in cases)
+        one_way, factors = OneWay(reduced), as_columns(count, terms)
+        terms = [([k], [1.0]) for k in range(len(cases))]
+        names = counted("cases", list(cases))
+        each = (one_way.solve(name, cases[name], start) for name in names)
         u, found = (np.array(part).T for part in zip(*each))
         gaps = np.zeros((len(frame.members) + len(frame.supports.one_way), len(cases)))
         gaps[one_way.places] = found
         opened = one_way.pulls @ gaps[one_way.members]
     else:
-        used = factors.any(axis=1) | ~factors.any()
-        weights, factors = factors[used], np.eye(len(factors))[:, used]
+        used = sorted({k for places, _ in terms for k in places}) or range(count)
+        factors = as_columns(count, [([k], [1.0]) for k in used])
+        if len(used) < count:
+            column = {k: i for i, k in enumerate(used)}
+            terms = [([column[k] for k in places], each) for places, each in terms]
         x = reduced.solve(reduced.right(factors))
         u = reduced.displacements(x, factors)
     if not np.isfinite(u).all():
         raise ModelError(
             "the displacements overflow: check the units of loads and stiffness"
         )
-    unbalanced = system.stiffness @ u - system.loads @ factors - opened
+    unbalanced = system.stiffness @ u - times(system.loads, factors) - opened
     lifted = None if gaps is None else gaps[len(frame.members) :] != 0
     reactions = reduced.reactions(u, unbalanced, lifted)
     linking = link_forces(frame, u, unbalanced)
     solution = Solution(system, factors, u, reactions, gaps, linking)
-    return {name: Case(solution, column) for name, column in zip(cases, weights.T)}
+    if len(cases) <= FEW:
+        weights = as_columns(u.shape[1], terms).T
+        return {name: Case(solution, each) for name, each in zip(cases, weights)}
+    return {
+        name: Case(solution, np.array(each, float), np.array(places, int))
+        for name, (places, each) in zip(cases, terms)
+    }
 
 
 def indeterminacy(reduced: Reduced) -> int | None:

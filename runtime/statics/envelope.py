@@ -12,11 +12,14 @@ from directrix.progress import methods_watched, watched
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import Row, Table, Tabulated
 from directrix.runtime.numerics.values import Bound, ExtremeBound, Values
+from directrix.runtime.statics.case_fields import extremes_in_batches
 from directrix.runtime.statics.displaced import OnFrame, supported
 from directrix.runtime.statics.force_field import acting
-from directrix.runtime.statics.member_results import all_extremes, plain
-from directrix.runtime.statics.static_case import StaticCase
+from directrix.runtime.statics.member_results import plain
+from directrix.runtime.statics.static_case import StaticCase, find_extremes
 from directrix.runtime.stresses.interior import quantities
+
+SIDES = ((np.argmax, np.greater), (np.argmin, np.less))
 
 
 class Envelope(OnFrame, Tabulated):
@@ -48,19 +51,25 @@ class Envelope(OnFrame, Tabulated):
     def extremes(self, quantity: str) -> ExtremeBound:
         """The bounds of one quantity along every member, as arrays over the members."""
         if quantity not in self._extremes:
-            solved = [case.solved for case in self._cases]
-            high, high_at, low, low_at = all_extremes(solved, quantity)
-            rows, i, j = np.arange(len(high)), high.argmax(axis=1), low.argmin(axis=1)
-            found = (
-                high[rows, i],
-                high_at[rows, i],
-                self._names[i],
-                low[rows, j],
-                low_at[rows, j],
-                self._names[j],
-            )
-            self._extremes[quantity] = ExtremeBound._make(map(frozen, found))
+            self._extremes[quantity] = self._worst(quantity)
         return self._extremes[quantity]
+
+    def _worst(self, quantity: str) -> ExtremeBound:
+        """Of equal ones, the first case is kept."""
+        solved = [case.solved for case in self._cases]
+        best: list[Array] = []  # for each side: the value, its place and its case
+        for part, found in extremes_in_batches(solved, quantity):
+            rows = np.arange(found.shape[1])
+            for side, (pick, beats) in enumerate(SIDES):
+                case = pick(found[2 * side], axis=1)
+                value, at = found[2 * side : 2 * side + 2, rows, case]
+                own = np.array([value, at, case + part.start])
+                if part.start:
+                    best[side] = np.where(beats(value, best[side][0]), own, best[side])
+                else:
+                    best.append(own)
+        sides = ((value, at, self._names[case.astype(int)]) for value, at, case in best)
+        return ExtremeBound._make(frozen(part) for side in sides for part in side)
 
     def to_dict(self) -> dict[str, Any]:
         frame = self._frame
@@ -86,6 +95,7 @@ class Envelope(OnFrame, Tabulated):
             if bound.max or bound.min
         ]
         yield Table("envelope_reactions", "Reactions", rows, True)
+        find_extremes(self._cases)
         noise = {q: max(c.noise(q) for c in self._cases) for q in acting(self._cases)}
         rows = [
             row

@@ -14,6 +14,7 @@ from directrix.runtime.kernels.vocabulary import INTERNAL, STANDARD
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import Row, Table, rows_of
 from directrix.runtime.numerics.values import Extreme, Values
+from directrix.runtime.numerics.weighted import times
 from directrix.runtime.statics.displaced import Name, OnFrame, at_node, supported
 from directrix.runtime.statics.divided_member import DividedMember
 from directrix.runtime.statics.equilibrium import Equilibrium
@@ -118,7 +119,17 @@ class ForceField(OnFrame, ABC):
         return out
 
     def size(self, quantity: str) -> float:
-        return float(np.abs(self.extremes(quantity)[:, ::2]).max())
+        if quantity not in self.quantities:
+            raise ModelError(unknown("quantity", quantity, self.quantities))
+        return self._sizes[quantity]
+
+    @cached_property
+    def _sizes(self) -> dict[str, float]:
+        sizes = dict.fromkeys(self.quantities, 0.0)
+        for group in self.groups:
+            found = np.abs(group.extremes[:, :, ::2]).max(axis=(0, 2)).tolist()
+            sizes |= {q: max(size, sizes[q]) for q, size in zip(group.places, found)}
+        return sizes
 
     def noise(self, quantity: str) -> float:
         """What is only round-off in a quantity, beside the others of its kind."""
@@ -181,7 +192,7 @@ class ForceField(OnFrame, ABC):
         loads, factors = self._frame.loads, self._factors()
         along = loads.on_members.under(factors)
         return bool(
-            (loads.forces @ factors)[~self._frame.supports.held].any()
+            times(loads.forces, factors)[~self._frame.supports.held].any()
             or len(along.rows_with(ACTION))
             or len(along.rows_with(GRAVITY))
         )

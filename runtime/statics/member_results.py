@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from directrix.errors import ModelError, unknown
 from directrix.progress import methods_watched, watched
-from directrix.runtime.assembly.solution import Case
 from directrix.runtime.elements.group import Group
 from directrix.runtime.frame.member_properties import Properties
 from directrix.runtime.kernels.vocabulary import INTERNAL
@@ -20,7 +19,7 @@ from directrix.runtime.numerics.piecewise import Piecewise
 from directrix.runtime.numerics.tables import Displayed
 from directrix.runtime.numerics.values import Extreme, Values
 from directrix.runtime.sections.body import On
-from directrix.runtime.stresses.interior import Interior, quantities
+from directrix.runtime.stresses.interior import Interior
 from directrix.runtime.stresses.strain_state import StrainState
 
 if TYPE_CHECKING:
@@ -234,28 +233,6 @@ def one_distance(s: float) -> float:
     if np.ndim(s):
         raise ModelError(f"give one distance along the member, not {s!r:.60}")
     return s
-
-
-def all_extremes(cases: list[Case], quantity: str) -> Array:
-    """(4, members, cases) of one quantity; NaN for members whose theory lacks it."""
-    system = cases[0].solution.system
-    known = {name: None for group in system.groups for name in quantities(group)}
-    if quantity not in known:
-        raise ModelError(unknown("quantity", quantity, known))
-    out = np.full((4, len(system.frame.members), len(cases)), np.nan)
-    for solution in dict.fromkeys(case.solution for case in cases):
-        columns = [k for k, case in enumerate(cases) if case.solution is solution]
-        weights = np.array([cases[k].weights for k in columns])
-        for k, group in enumerate(solution.system.groups):
-            where = (slice(None), group.members[:, None], columns)
-            if (place := quantities(group).get(quantity)) is not None:
-                found = solution.fields(k)
-                out[where] = Piecewise(
-                    found.pieces, weights @ found.terms[:, :, place]
-                ).extremes()
-            elif quantity in quantities(group):
-                out[where] = 0.0
-    return system.frame.segments.joined_extremes(out)
 
 
 def plain(values: Values) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from directrix.runtime.assembly.reduced import Reduced
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.one_sided import OneSided, Stops, Unbounded
+from directrix.runtime.numerics.weighted import times
 
 
 def dropouts(frame: Frame) -> str:
@@ -77,7 +78,7 @@ class OneWay:
 
     def forces(self, u: Array, factors: Array) -> Array:
         """The mean axial force that each member would have, were it acting."""
-        return self.pulls.T @ u - self.rest @ factors
+        return self.pulls.T @ u - times(self.rest, factors)
 
     def solve(
         self, name: str, factors: Array, start: Array | None

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from directrix.errors import ModelError, unknown
+from directrix.progress import counted
 from directrix.runtime.assembly.solution import Case
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import POINTS, Table, Tabulated, joined
 from directrix.runtime.numerics.values import FORMAT, Extreme, Values
+from directrix.runtime.statics.case_fields import extremes_in
 from directrix.runtime.statics.displaced import Name, OnFrame
 from directrix.runtime.statics.envelope import Envelope
 from directrix.runtime.statics.equilibrium import Equilibrium
-from directrix.runtime.statics.member_results import MemberResult, all_extremes
-from directrix.runtime.statics.static_case import StaticCase
+from directrix.runtime.statics.member_results import MemberResult
+from directrix.runtime.statics.static_case import StaticCase, find_extremes
 
 
 class Result(OnFrame, Tabulated):
@@ -32,7 +34,7 @@ class Result(OnFrame, Tabulated):
     def envelopes(self) -> tuple[str, ...]:
         """The names of the model's envelopes whose cases are all in the result."""
         named = self._frame.loads.envelopes.items()
-        return tuple(name for name, cases in named if {*cases} <= {*self._cases})
+        return tuple(name for name, cases in named if {*cases} <= self._cases.keys())
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -79,9 +81,7 @@ class Result(OnFrame, Tabulated):
 
     def extremes(self, quantity: str, case: Name | None = None) -> Extreme:
         """The extremes of one quantity, such as "Mz", as arrays over the members."""
-        return Extreme._make(
-            frozen(all_extremes([self.case(case).solved], quantity)[:, :, 0])
-        )
+        return Extreme._make(frozen(extremes_in(self.case(case).solved, quantity)))
 
     def worst_stress(
         self,
@@ -103,9 +103,8 @@ class Result(OnFrame, Tabulated):
         """
         loads = self._frame.loads
         if cases is None:
-            cases = [
-                name for name in self._cases if name not in loads.cases
-            ] or self.cases
+            single = {*loads.cases}
+            cases = [name for name in self._cases if name not in single] or self.cases
         elif isinstance(cases, str):
             if cases not in loads.envelopes:
                 raise ModelError(unknown("envelope", cases, loads.envelopes))
@@ -123,7 +122,7 @@ class Result(OnFrame, Tabulated):
         return {
             "format": FORMAT,
             "indeterminacy": self.indeterminacy,
-            "cases": {name: case.to_dict() for name, case in self._cases.items()},
+            "cases": {case.name: case.to_dict() for case in self._in_turn()},
             "envelopes": {
                 name: self.envelope(name).to_dict() for name in self.envelopes
             },
@@ -142,15 +141,21 @@ class Result(OnFrame, Tabulated):
         return self._cases[str(name)]
 
     def station_tables(self, points: int = POINTS) -> Iterator[Table]:
-        each = ((name, case.station_rows(points)) for name, case in self._cases.items())
+        cases = counted("cases", list(self._cases.values()))
+        each = ((case.name, case.station_rows(points)) for case in cases)
         yield Table(
             "members", "", [{"case": c} | row for c, rows in each for row in rows]
         )
 
     def _tables(self) -> Iterator[Table]:
-        yield from joined("case", {n: case.tables() for n, case in self._cases.items()})
+        yield from joined("case", {c.name: list(c.tables()) for c in self._in_turn()})
         bounds = {n: self.envelope(n).tables().values() for n in self.envelopes}
         yield from joined("envelope", bounds)
+
+    def _in_turn(self) -> Iterator[StaticCase]:
+        """For reading the extremes of every case."""
+        find_extremes(cases := list(self._cases.values()))
+        return counted("cases", cases)
 
     def __repr__(self) -> str:
         return f"<Result of {len(self._frame.segments.members)} members: {', '.join(self._cases)}>"

@@ -10,11 +10,13 @@ from directrix.errors import ModelError, ModelWarning
 from directrix.generated import section_strip
 from directrix.runtime.assembly.solution import Case
 from directrix.runtime.elements.group import Group
+from directrix.runtime.elements.loading import add_to_cases
 from directrix.runtime.frame.layout import IN_LINE
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array, solve_scaled
 from directrix.runtime.numerics.piecewise import evaluate, lobatto
 from directrix.runtime.numerics.threads import threads_for
+from directrix.runtime.numerics.weighted import times
 from directrix.runtime.sections.folded.folded_section import FoldedSection
 from directrix.runtime.sections.folded.slenderness import (
     is_thin,
@@ -28,6 +30,7 @@ from directrix.runtime.sections.folded.wall_points import (
 )
 from directrix.runtime.sections.folded.waves import WaveForm
 from directrix.runtime.sections.walls.network import Network
+from directrix.runtime.statics.case_fields import in_batches
 
 NOTABLE = 0.1
 MOST_TRIALS = 3  # sections whose distortion is worked out, from the stubbiest member
@@ -92,32 +95,26 @@ def _lags(
 ) -> Iterator[Excess]:
     """The share by which the stress at a web exceeds the greatest of beam theory, among
     the members of one section."""
-    for axis, names in enumerate((("rz", "uy"), ("ry", "uz"))):
-        reach = lag_length(body, axis)
-        for name, case in cases.items():
-            group = case.solution.system.groups[k]
-            fields = group.theory.fields
-            if not reach or not {*names} <= {*fields}:
-                break
-            found = case.solution.fields(k)
-            pieces = np.flatnonzero(np.isin(found.pieces.row, rows))
-            places = [len(fields) + fields.index(n) for n in (*names, fields[0])]
-            terms = np.tensordot(
-                found.terms[:, :, places][pieces], case.weights, (1, 0)
-            )
-            M, V, N = np.abs(evaluate(terms[:, :, None], lobatto(9))).swapaxes(0, 1)
-            # The moment that strains the farthest fibre as much as the axial force does.
-            M = (
-                M
-                + N
-                / body.EA
-                * body.bending[axis, axis]
-                / np.abs(body.points[:, axis]).max()
-            )
-            if M.max() > 1e-9 * body.size * np.abs(case.reactions).max():
-                raised = (M + reach * V).max(axis=1)
-                member = group.members[found.pieces.row[pieces[raised.argmax()]]]
-                yield float(raised.max() / M.max() - 1), int(member), name
+    names, solved = list(cases), list(cases.values())
+    group = solved[0].solution.system.groups[k]
+    fields, largest = group.theory.fields, [np.abs(c.reactions).max() for c in solved]
+    for axis, bent in enumerate((("rz", "uy"), ("ry", "uz"))):
+        if not (reach := lag_length(body, axis)) or not {*bent} <= {*fields}:
+            continue
+        # The moment that strains the farthest fibre as much as a unit axial force does.
+        lever = body.bending[axis, axis] / body.EA / np.abs(body.points[:, axis]).max()
+        places = [len(fields) + fields.index(n) for n in (*bent, fields[0])]
+        for part, found in in_batches(solved, {k: places}):
+            pieces = np.flatnonzero(np.isin(found[k].pieces.row, rows))
+            members = group.members[found[k].pieces.row[pieces]]
+            terms = found[k].terms[pieces, :, :, None]
+            M, V, N = np.abs(evaluate(terms, lobatto(9))).transpose(1, 2, 0, 3)
+            M = M + N * lever
+            each = zip(names[part], largest[part], M.max(axis=(1, 2)), M + reach * V)
+            for name, reaction, moment, raised in each:
+                if moment > 1e-9 * body.size * reaction:
+                    member = members[raised.max(axis=1).argmax()]
+                    yield float(raised.max() / moment - 1), int(member), name
 
 
 def _distortions(
@@ -147,15 +144,19 @@ def _distortions(
                 )
     spread = (loads.end - loads.start) * (2 / np.pi) / harmonics[:, None]
     amplitudes = np.where(loads.concentrated, 1.0, spread)
-    factors = np.array([case.factors[loads.case] for case in cases.values()])
+    by_case = np.zeros((len(harmonics), walls.n, group.loading.cases))
+    add_to_cases(
+        by_case[None],
+        0 * loads.case,
+        loads.case,
+        amplitudes.T[:, :, None] * forces[:, None],
+    )
+    directs = np.stack([times(by_case, case.factors) for case in cases.values()], 1)
     elastic, span = WaveForm(walls, walls.elastic), span_of(frame, member)
     work = np.zeros((2, len(cases)))
     with threads_for(walls.n):
-        for harmonic, amplitude in zip(harmonics, amplitudes):
-            K, direct = (
-                elastic.at(harmonic * np.pi / span),
-                factors * amplitude @ forces,
-            )
+        for harmonic, direct in zip(harmonics, directs):
+            K = elastic.at(harmonic * np.pi / span)
             right = np.vstack([direct, direct[:, :6] @ walls.means]).T
             moved = solve_scaled(K[None], right[None], K.diagonal().real[None] ** -0.5)[
                 0

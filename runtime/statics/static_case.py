@@ -13,6 +13,8 @@ from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import Row, Table
 from directrix.runtime.numerics.values import Values
+from directrix.runtime.numerics.weighted import gross
+from directrix.runtime.statics.case_fields import every_extreme
 from directrix.runtime.statics.displaced import (
     Displaced,
     Name,
@@ -24,6 +26,8 @@ from directrix.runtime.statics.force_field import ForceField
 from directrix.runtime.statics.member_results import plain
 from directrix.runtime.statics.stations import Cuts, DeformedShape, Stations
 from directrix.runtime.stresses.interior import Interior
+
+TOGETHER = 16  # cases, from which their extremes are found in batches
 
 
 class StaticCase(ForceField, Displaced):
@@ -195,7 +199,7 @@ class StaticCase(ForceField, Displaced):
 
     def _gross(self) -> Array:
         system, solved = self._system, self.solved
-        loads = np.abs(system.loads) @ np.abs(solved.factors)
+        loads = gross(system.loads, solved.factors)
         return loads + abs(system.stiffness) @ np.abs(solved.displacements)
 
     def _factors(self) -> Array:
@@ -203,4 +207,15 @@ class StaticCase(ForceField, Displaced):
 
     def _slack(self, member: int) -> bool:
         gaps = self.solved.solution.gaps
-        return gaps is not None and bool(gaps[member] @ self.solved.weights)
+        return gaps is not None and bool(self.solved.of(gaps[member]))
+
+
+def find_extremes(cases: Sequence[StaticCase]) -> None:
+    """Work out those of many cases together, before they are read one by one."""
+    waiting = [case for case in cases if "extremes" not in vars(case.groups[0])]
+    if len(waiting) >= TOGETHER and not (
+        cases[0].second_order or cases[0].large_rotations
+    ):
+        for case, tables in zip(waiting, every_extreme([c.solved for c in waiting])):
+            for interior, table in zip(case.groups, tables):
+                interior.extremes = table

@@ -83,6 +83,7 @@ def _heating(
     """`inside` is a place in the same piece, which says whether a load covers it."""
     loads, out = group.loading.distributed, np.zeros((len(s), 3))
     warm = loads.values[:, :, HEATING].any(axis=(1, 2)) & np.isin(loads.member, members)
+    warm &= factors[loads.case] != 0
     for k in np.flatnonzero(warm):
         start, end = loads.start[k], loads.end[k]
         first, last = loads.values[k, :, HEATING]

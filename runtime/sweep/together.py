@@ -27,7 +27,7 @@ from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.schema.builder import contents_of
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import Load
-from directrix.runtime.statics.member_results import all_extremes
+from directrix.runtime.statics.case_fields import extremes_in
 from directrix.runtime.sweep.variants import Place, Variants
 
 VARIED = {
@@ -96,7 +96,7 @@ def solve_together(
     }
     solved = Case(Solution(system, one, u, reactions), np.ones(1))
     for name in extremes:
-        found[name] = all_extremes([solved], name)[:, :, 0].T.reshape(count, -1, 4)
+        found[name] = extremes_in(solved, name).T.reshape(count, -1, 4)
     return found, (growth < 0.01 / DOUBTFUL) & np.isfinite(size)
 
 
