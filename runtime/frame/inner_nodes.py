@@ -28,7 +28,7 @@ def unjoined_nodes(layout: Layout, linked: Array) -> Array:
 def inner_nodes(layout: Layout) -> Array:
     """(pairs, 2): a member, and a node inside it that is not one of its ends.
 
-    No node is nearer to the middle of a stretch than the nearest one. That clears
+    No other node is nearer to the middle of a stretch than the nearest one. That clears
     most stretches whole, and leaves a shorter one on either side of the others.
     """
     axes, member = layout.axes, _suspects(layout)
@@ -39,9 +39,9 @@ def inner_nodes(layout: Layout) -> Array:
     low, high = np.outer((3 * NEAR, 1 - 3 * NEAR), axes.length[member])
     while len(member):
         middle, near = (low + high) / 2, NEAR * axes.length[member]
-        distance, node = nearest(axes.start[member] + axes.offsets(member, middle))
-        inside = (distance <= 2 * near) & (layout.ends[member].T != node).all(axis=0)
-        found.append(np.column_stack([member, node])[inside])
+        places = axes.start[member] + axes.offsets(member, middle)
+        distance, node = nearest(places, layout.ends[member])
+        found.append(np.column_stack([member, node])[distance <= 2 * near])
         clear = np.maximum(distance - near, near)
         low, high = np.append(low, middle + clear), np.append(middle - clear, high)
         left = low < high
@@ -66,15 +66,30 @@ def _suspects(layout: Layout) -> Array:
     return (~clear | (layout.axes.rate != 0)).nonzero()[0]
 
 
-def _search(points: Array, count: int) -> Callable[[Array], tuple[Array, Array]]:
-    """For about `count` places at a time: the distance and number of the nearest point."""
-    if count * len(points) > ALL_PAIRS:
-        from scipy.spatial import KDTree
+def _search(points: Array, count: int) -> Callable[[Array, Array], tuple[Array, Array]]:
+    """For about `count` places at a time, each with two nodes that do not count: the
+    distance and the number of the nearest other node."""
 
-        return KDTree(points, balanced_tree=False).query
+    def by_pairs(places: Array, ends: Array) -> tuple[Array, Array]:
+        squares = np.zeros((len(places), len(points)))
+        for along, others in zip(places.T, points.T.copy()):
+            gaps = along[:, None] - others
+            squares += np.square(gaps, out=gaps)
+        rows = np.arange(len(places))
+        squares[rows[:, None], ends] = np.inf
+        node = squares.argmin(axis=1)
+        return np.sqrt(squares[rows, node]), node
 
-    def nearest(places: Array) -> tuple[Array, Array]:
-        squares = sum((places[:, None, k] - points[:, k]) ** 2 for k in range(3))
-        return np.sqrt(np.min(squares, axis=1)), np.argmin(squares, axis=1)
+    if count * len(points) <= ALL_PAIRS:
+        return by_pairs
+    from scipy.spatial import KDTree
 
-    return nearest
+    tree = KDTree(points, balanced_tree=False)
+
+    def by_tree(places: Array, ends: Array) -> tuple[Array, Array]:
+        distances, nodes = tree.query(places, 3)
+        other = ((nodes != ends[:, :1]) & (nodes != ends[:, 1:])).argmax(axis=1)
+        rows = np.arange(len(places))
+        return distances[rows, other], nodes[rows, other]
+
+    return by_tree
