@@ -9,13 +9,16 @@ whose expected values --record writes afresh.
 
 import json
 import sys
-import timeit
 import warnings
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import abdbeam
+import harness
+import numpy as np
 import shapely
+from harness import measure
 from sectionproperties.analysis import Section
 from sectionproperties.pre import CompoundGeometry, Geometry, Material
 from sectionproperties.pre.library import i_section
@@ -25,6 +28,7 @@ from directrix.runtime.sections.making import make_section
 from directrix.runtime.sections.solid import saint_venant
 
 DATA = Path(__file__).parent.parent / "tests" / "data" / "section_peers.json"
+ROLLED = (2e5, 1.24e11)  # about J and Cw of an IPE 300, so that both weigh alike
 
 
 def solid_peer(model: dict) -> dict[str, float]:
@@ -99,52 +103,45 @@ def compare(data: dict) -> None:
             print(f"{name:28} largest difference {gaps[worst]:.3%} in {worst}")
 
 
-def race(title: str, ours, theirs, turns: int, repeat: int) -> None:
-    """The best of each, in turns, so that both meet the same load on the machine."""
-    a = b = float("inf")
-    for _ in range(turns):
-        a = min(a, *timeit.repeat(ours, number=1, repeat=repeat))
-        b = min(b, timeit.timeit(theirs, number=1))
-    print(
-        f"{title}: {a * 1e3:.2f} ms against {b * 1e3:.1f} ms, {b / a:.1f} times faster"
+def our_channel(model: dict) -> Any:
+    found = dx.Model.from_dict(model).section_properties("s")
+    found.shear_centre  # noqa: B018  # the peer finds it too
+    return np.log([found.EA, found.EIy, found.EIz, found.GJ])
+
+
+def their_channel(model: dict) -> Any:
+    return np.log(walls_section(model).p_c.diagonal())
+
+
+def our_rolled() -> Any:
+    saint_venant._solve.cache_clear()
+    model = dx.Model()
+    model.section("s", profile="IPE 300", unit="mm", tolerance=1e-3)
+    found = model.section_properties("s")
+    return np.divide([found.J, found.Cw], ROLLED)
+
+
+def their_rolled(sides: int, area: float) -> Any:
+    peer = Section(i_section(300, 150, 10.7, 7.1, 15, sides + 1).create_mesh(area))
+    peer.calculate_geometric_properties()
+    peer.calculate_warping_properties()
+    return np.divide([peer.get_j(), peer.get_gamma()], ROLLED)
+
+
+def times(channel: dict) -> None:
+    """Each side builds its section inside the timer."""
+    ours, theirs = (
+        measure(work, channel, repeats=101) for work in (our_channel, their_channel)
     )
-
-
-def time_channel(model: dict) -> None:
-    built = dx.Model.from_dict(model)
-
-    def ours():
-        found = built.section_properties("s")
-        return found.EA, found.EIy, found.EIz, found.GJ, found.shear_centre
-
-    race("Laminated channel", ours, lambda: walls_section(model), 100, 20)
-
-
-def time_rolled() -> None:
-    """IPE 300. The peer gets the coarsest of its meshes that is within 0.1%."""
-
-    def ours(tolerance=1e-3):
-        saint_venant._solve.cache_clear()
-        model = dx.Model()
-        model.section("s", profile="IPE 300", unit="mm", tolerance=tolerance)
-        found = model.section_properties("s")
-        return found.J, found.Cw
-
-    def theirs(sides, area):
-        peer = Section(i_section(300, 150, 10.7, 7.1, 15, sides + 1).create_mesh(area))
-        peer.calculate_geometric_properties()
-        peer.calculate_warping_properties()
-        return peer.get_j(), peer.get_gamma()
-
-    exact = theirs(100, 1.0)
-
-    def error(found):
-        return max(abs(a / b - 1) for a, b in zip(found, exact))
-
+    harness.compare("A laminated channel", ours, "abdbeam", theirs, 50, 1e-4)
+    # The peer gets the coarsest of its meshes that is within 0.1%.
+    exact = their_rolled(100, 1.0)
     meshes = [(n, area) for n in (8, 16, 24, 32, 48) for area in (100, 30, 10)]
-    mesh = next(mesh for mesh in meshes if error(theirs(*mesh)) < 1e-3)
-    print(f"IPE 300: errors {error(ours()):.3%} and {error(theirs(*mesh)):.3%}")
-    race("IPE 300, J and Cw", ours, lambda: theirs(*mesh), 10, 2)
+    mesh = next(m for m in meshes if np.abs(their_rolled(*m) / exact - 1).max() < 1e-3)
+    ours, theirs = measure(our_rolled), measure(their_rolled, *mesh)
+    harness.compare(
+        "J and Cw of an IPE 300", ours, "sectionproperties", theirs, 2, 2e-3
+    )
 
 
 if __name__ == "__main__":
@@ -158,5 +155,4 @@ if __name__ == "__main__":
         compare(data)
     if sys.argv[1:2] == ["--record"]:
         Path(sys.argv[2]).write_text(json.dumps(data) + "\n", "utf-8")
-    time_channel(data["walls"]["cross-ply channel"]["model"])
-    time_rolled()
+    times(data["walls"]["cross-ply channel"]["model"])

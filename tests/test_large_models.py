@@ -102,6 +102,7 @@ def test_compiled_assembly_with_bars_arcs_and_twin_members(space):
 def test_every_solver_gives_the_same_answer_and_verdict(solver, monkeypatch):
     monkeypatch.setattr(factor, "DENSE", 1000 * (solver == "dense"))
     monkeypatch.setattr(factor, "BAND", 1000 * (solver == "banded"))
+    monkeypatch.setattr(factor, "BAND_WORK", 0)
     m = beam(4)
     m.load(node="B", fy=1)
     assert m.solve().displacement("B").uy == close(64 / (3 * EI))

@@ -161,8 +161,10 @@ def test_modes_of_drawn_sections_can_be_pickled(section, keys):
 FORKING = """
 import multiprocessing, numpy as np
 from scipy import sparse
+from directrix.runtime.numerics import factor
 from directrix.runtime.numerics.factor import factorise
 
+factor.BAND_WORK = 0
 line = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(14, 14))
 matrix = sparse.csr_array(sparse.kronsum(sparse.kronsum(line, line), line))
 nodes = np.arange(14**3)

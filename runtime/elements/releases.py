@@ -55,22 +55,26 @@ class Releases:
             rates[there] = springs.rates
             moved[there] += springs.slips
         mask = released[self.rows] | (rates > 0)
+        used = mask.any(axis=0).nonzero()[0]  # the inner unknowns that any member has
+        moved, mask, unit = moved[:, :, used], mask[:, used], np.eye(len(used))
         outer, coupling, own = _blocks(K, kept, moved, joints)
-        own = own + rates[:, :, None] * np.eye(K.shape[1])
-        scale = 1 / np.sqrt(
+        own = own + rates[:, used, None] * unit
+        every = 1 / np.sqrt(
             np.where(diagonal + rates != 0, np.abs(diagonal) + rates, 1)
         )
+        scale = every[:, used]
         inner = own * (scale * mask)[:, :, None] * (scale * mask)[:, None, :]
-        values, vectors = np.linalg.eigh(inner + np.eye(K.shape[1]) * ~mask[:, None])
+        values, vectors = np.linalg.eigh(inner + unit * ~mask[:, None])
         loose = np.abs(values) < SPENT
         self.negatives = (values < -SPENT).sum(axis=1)  # for each of `rows`
         vectors = vectors * (scale * mask)[:, :, None]
         shapes = moved @ vectors
         work = np.abs(shapes.swapaxes(1, 2) @ f) * loose[:, :, None]
-        size = np.abs(f * scale[:, :, None]).max(axis=1, keepdims=True)
+        size = np.abs(f * every[:, :, None]).max(axis=1, keepdims=True)
         if len(loaded := np.argwhere(work > 1e-9 * size)):
             row, mode, _ = loaded[0]
-            refuse(self.rows[row], np.abs(vectors[row, :, mode] / scale[row]).argmax())
+            most = np.abs(vectors[row, :, mode] / scale[row]).argmax()
+            refuse(self.rows[row], used[most])
         self._loose, self._f = shapes * loose[:, None], f
         inverses = np.where(loose, 0, 1 / np.where(loose, 1, values))
         self._modes = shapes * np.sqrt(np.abs(inverses))[:, None]
@@ -92,7 +96,7 @@ class Releases:
         there = np.searchsorted(rows, self.rows[mine])
         out = np.pad(turn, ((0, 0), (0, 0), (0, turn.shape[1])))
         held = turn[there] * self._kept[mine] + self._following[mine] @ turn[there]
-        out[there] = np.concatenate([held, self._modes[mine]], axis=2)
+        out[there] = np.concatenate([held, _square(self._modes[mine])], axis=2)
         return out
 
     def loose(self, rows: Array) -> tuple[Array, Array]:
@@ -100,7 +104,7 @@ class Releases:
         if not len(self.rows):
             return self.rows, np.zeros((0, *self.stiffness.shape[1:]))
         mine = np.flatnonzero(np.isin(self.rows, rows) & self._loose.any(axis=(1, 2)))
-        return np.searchsorted(rows, self.rows[mine]), self._loose[mine]
+        return np.searchsorted(rows, self.rows[mine]), _square(self._loose[mine])
 
     def complete(self, ends: Array, factors: Array) -> Array:
         """Fill in the released end values of (members, ENDS, columns)."""
@@ -139,10 +143,22 @@ def _blocks(
 ) -> tuple[Array, Array, Array]:
     """The energy in the nodes' values t and the inner unknowns r: tt, rt and rr."""
     size = K.shape[1]
+    outer = K * (kept & kept.swapaxes(1, 2))
+    pushed = moved.swapaxes(1, 2) @ K
+    coupling, own = pushed * kept.swapaxes(1, 2), pushed @ moved
+    if joints is None:
+        return outer, coupling, own
     ends = np.concatenate([kept * np.eye(size), moved], axis=2)
-    form = ends.swapaxes(1, 2) @ K @ ends
-    if joints is not None:
-        change = np.zeros(form.shape) + np.eye(2 * size)
-        change[:, size:] = ends - np.eye(size, 2 * size)
-        form += change.swapaxes(1, 2) @ joints @ change
-    return form[:, :size, :size], form[:, size:, :size], form[:, size:, size:]
+    nodes = np.broadcast_to(np.eye(*ends.shape[1:]), ends.shape)
+    change = np.concatenate([nodes, ends - nodes], axis=1)
+    form = change.swapaxes(1, 2) @ joints @ change
+    return (
+        outer + form[:, :size, :size],
+        coupling + form[:, size:, :size],
+        own + form[:, size:, size:],
+    )
+
+
+def _square(motions: Array) -> Array:
+    """With columns of zeros, so that there are as many as end values."""
+    return np.pad(motions, ((0, 0), (0, 0), (0, motions.shape[1] - motions.shape[2])))

@@ -10,7 +10,9 @@ from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.indefinite import Solve, factors
 
 DENSE = 150  # unknowns
-BAND = 80  # the widest half band that LAPACK's banded Cholesky takes on
+# LAPACK's banded Cholesky takes on a half band this narrow, or a wider one that needs
+# no more than so many operations.
+BAND, BAND_WORK = 80, 5e8
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,10 @@ def _definite(matrix: sparse.csr_array) -> Factor | None:
         np.arange(size, dtype=matrix.indices.dtype), np.diff(matrix.indptr)
     )
     below = rows - matrix.indices
-    if below.max(initial=0) > BAND:
+    band = int(below.max(initial=0))
+    if band > BAND and size * band**2 > BAND_WORK:
         return None
-    bands, lower = np.zeros((below.max(initial=0) + 1, size), order="F"), below >= 0
+    bands, lower = np.zeros((band + 1, size), order="F"), below >= 0
     bands[below[lower], matrix.indices[lower]] = matrix.data[lower]
     bands = linalg.cholesky_banded(
         bands, overwrite_ab=True, lower=True, check_finite=False

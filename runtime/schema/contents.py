@@ -183,10 +183,9 @@ class Contents:
         """The position of these member options among `kinds`."""
         if not options:
             return 0
-        key = repr(options) if _literal(options) else None
-        if key not in self.kind_index:
+        if (key := repr(options)) not in self.kind_index:
             spec = entries.checked(entries.MemberKind, place, options)
-            key = key or repr(spec.plain())
+            key = key if _literal(options) else repr(spec.plain())
             if key not in self.kind_index:
                 self.kind_index[key] = len(self.kinds)
                 self.kinds.append(spec)
