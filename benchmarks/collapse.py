@@ -1,33 +1,42 @@
-"""Time the collapse factor of plane frames of 2,000 members. The target is 10 s.
+"""Time the collapse factor of large frames, and the plastic path of smaller ones.
 
 python benchmarks/collapse.py
 """
 
-import time
 from typing import Any
 
 import numpy as np
+from harness import measure
 
 import directrix as dx
 
-BAYS, STOREYS = 12, 80  # 1,040 columns and 960 beams
-TARGET = 10.0
+LOADINGS: dict[str, dict[str, Any]] = {
+    "gravity governs": {"wind": 2, "spread": 0.0},
+    "sway governs": {"wind": 25, "spread": 0.3},
+    "sway, with axial force": {"wind": 25, "spread": 0.3, "Np": 6000},
+    "sway, drawn sections": {"wind": 25, "spread": 0.3, "drawn": True},
+}
 
 
 def frame(
-    wind: float, spread: float, drawn: bool = False, **capacities: float
+    bays: int,
+    storeys: int,
+    wind: float,
+    spread: float,
+    drawn: bool = False,
+    **capacities: float,
 ) -> dx.Model:
     """Every beam has a distributed load, which varies by `spread` between beams."""
     rng, m = np.random.default_rng(0), dx.Model()
     m.material("steel", E=210e6, **{"fy": 275e3} if drawn else {})
-    grid = np.arange((STOREYS + 1) * (BAYS + 1)).reshape(STOREYS + 1, -1)
+    grid = np.arange((storeys + 1) * (bays + 1)).reshape(storeys + 1, -1)
     m.nodes(
         np.column_stack(
-            [6.0 * (grid.ravel() % (BAYS + 1)), 3.5 * (grid.ravel() // (BAYS + 1))]
+            [6.0 * (grid.ravel() % (bays + 1)), 3.5 * (grid.ravel() // (bays + 1))]
         )
     )
-    for storey in range(1, STOREYS + 1):
-        grow = 1 + (STOREYS - storey) / 8
+    for storey in range(1, storeys + 1):
+        grow = 1 + (storeys - storey) / 8
         more = {key: value * grow for key, value in capacities.items()}
         column: dict[str, Any] = {
             "A": 0.01 * grow,
@@ -62,24 +71,29 @@ def frame(
     return m
 
 
+def factor(bays: int, storeys: int, loading: str) -> str:
+    found = frame(bays, storeys, **LOADINGS[loading]).collapse()
+    if not found.ok:
+        raise SystemExit(f"{loading}: the bounds differ by {found.error:.1e}")
+    return f"factor {found.collapse_factor:.8f}, {len(found.hinges)} hinges"
+
+
+def path(bays: int, storeys: int, loading: str) -> str:
+    found = frame(bays, storeys, **LOADINGS[loading]).plastic_path()
+    return f"factor {found.factors[-1]:.8f}, {len(found.factors) - 1} steps"
+
+
 def main() -> None:
-    frames = {
-        "gravity governs": frame(2, 0.0),
-        "sway governs": frame(25, 0.3),
-        "sway, with axial force": frame(25, 0.3, Np=6000),
-        "sway, drawn sections": frame(25, 0.3, drawn=True),
-    }
-    slowest = 0.0
-    for name, model in frames.items():
-        start, used = time.perf_counter(), time.process_time()
-        found = model.collapse()
-        used, waited = time.process_time() - used, time.perf_counter() - start
-        slowest = max(slowest, waited)
+    runs = [(factor, 12, 80, loading) for loading in LOADINGS]
+    runs += [(path, 5, 18, loading) for loading in LOADINGS]
+    runs += [(path, 7, 27, "sway, with axial force")]
+    for work, bays, storeys, loading in runs:
+        timing = measure(work, bays, storeys, loading, repeats=3, warm=(1, 1, loading))
         print(
-            f"{name:24} factor {found.collapse_factor:.8f}, error {found.error:.0e}, "
-            f"{len(found.hinges):4} hinges, {waited:.1f} s ({used:.1f} s of processor)"
+            f"{work.__name__} of {storeys * (2 * bays + 1):,} members, {loading}: "
+            f"{timing.seconds:.3g} s, {timing.megabytes:.0f} MB; {timing.answer}",
+            flush=True,
         )
-    raise SystemExit(slowest > TARGET)
 
 
 if __name__ == "__main__":

@@ -313,6 +313,7 @@ def test_one_very_weak_member_does_not_hide_the_collapse():
 @pytest.mark.parametrize("seed", range(10))
 def test_the_scout_agrees_with_the_cutting_planes(seed, monkeypatch):
     m, options = random_frame(seed)
+    monkeypatch.setattr(cutting_planes, "LARGE", np.inf)
     plain = m.collapse(**options)
     monkeypatch.setattr(cutting_planes, "LARGE", 0)
     monkeypatch.setattr(cutting_planes.CuttingPlanes, "_cut", None)  # no falling back

@@ -108,6 +108,9 @@ def turning_points(terms: Array) -> Array:
         return points
     slope = derivative(terms)
     rows = np.flatnonzero(np.abs(slope[:, 0]) < np.abs(slope[:, 1:]).sum(axis=1))
+    if degree > 3:  # a closer test, which spares most of the recursion
+        hull = bernstein(degree) @ slope[rows].T
+        rows = rows[(hull.min(axis=0) < 0) & (hull.max(axis=0) > 0)]
     if not len(rows):
         return points[:, [0, -1]]
     slope = slope[rows]
@@ -139,6 +142,19 @@ def _root(terms: Array, low: Array, high: Array, sign_low: Array) -> Array:
         root[active] = np.where((step >= a) & (step <= b), step, (a + b) / 2)
         active = active[np.abs(root[active] - t) > 1e-13]
     return root
+
+
+@cache
+def bernstein(count: int, parts: int = 1) -> Array:
+    """this @ powers gives values between which the polynomial stays on [0, 1].
+
+    They are the closer to it, the more parts that range is cut into.
+    """
+    k, power = np.indices((count, count))
+    comb = np.vectorize(math.comb, otypes=[float])
+    starts = np.arange(parts)[:, None, None] / parts
+    shifts = comb(power, k) * starts ** np.maximum(power - k, 0) / float(parts) ** k
+    return (comb(k, power) / comb(count - 1, power) @ shifts).reshape(-1, count)
 
 
 @cache

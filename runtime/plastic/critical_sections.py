@@ -21,9 +21,12 @@ class CriticalSections:
 
     def __init__(self, yielding: Yielding) -> None:
         self.yielding = yielding
-        self.piece, self.hinge = np.zeros((2, 0), dtype=int)
-        self.t, self._basis = np.zeros(0), np.zeros((0, *yielding.terms.shape[1:3]))
-        self._sorted = self.piece, self.t
+        self.piece, self.member, self.hinge = np.zeros((3, 0), dtype=int)
+        self.t, self.s = np.zeros((2, 0))
+        self._basis = np.zeros((0, 3, yielding.terms.shape[1]))
+        self._sort()
+        pieces = yielding.pieces
+        self._longest = STRIDE * pieces.length[pieces.row] / pieces.size
         limited = yielding.limited
         self.curved = limited[yielding.degree[limited] > 1]
         varying = limited[yielding.degree[limited] > 0]
@@ -34,32 +37,38 @@ class CriticalSections:
         return len(self.piece)
 
     def add(self, piece: Array, t: Array) -> None:
+        if not len(piece):
+            return
         order = np.lexsort((t, piece))
         piece, t = piece[order], t[order]
         new = np.minimum(*self._room(piece, t)) > 1e-9
-        new[1:] &= (np.diff(piece) > 0) | (np.diff(t) > 1e-9)
+        new[1:] &= (piece[1:] > piece[:-1]) | (t[1:] - t[:-1] > 1e-9)
         if not new.any():
             return
-        piece, t = piece[new], t[new]
-        basis = evaluate(self.yielding.terms[piece], t[:, None, None])
-        self.piece, self.t = np.append(self.piece, piece), np.append(self.t, t)
-        self.hinge = np.append(self.hinge, np.full(len(piece), -1))
-        self._basis = np.concatenate([self._basis, basis])
-        order = np.lexsort((self.t, self.piece))
-        self._sorted = self.piece[order], self.t[order]
+        piece, t, terms = piece[new], t[new], self.yielding.terms[piece[new]]
+        basis = evaluate(terms, t[:, None, None])
+        basis[np.abs(basis) <= 1e-14 * np.abs(terms).sum(axis=3)] = 0
+        self.piece = np.concatenate([self.piece, piece])
+        self.t = np.concatenate([self.t, t])
+        self.hinge = np.concatenate([self.hinge, np.full(len(piece), -1)])
+        self._basis = np.concatenate([self._basis, basis.swapaxes(1, 2)])
         self.member = self.yielding.member[self.piece]
         self.s = self.yielding.distance(self.piece, self.t)
-        self.surfaces = list(self.yielding.by_surface(self.piece))
+        self._sort()
 
-    def forces(self, state: Array) -> Array:
+    def forces(self, state: Array, which: Array | slice = slice(None)) -> Array:
         """(stations, 3), over the capacities."""
         weights = columns(self.yielding.structure.slots, state[:-2], state[-2:])
-        return np.einsum("kcq,kc->kq", self._basis, weights[self.member])
+        weights = weights.take(self.member[which], axis=0)
+        return np.einsum("kqc,kc->kq", self._basis[which], weights)
+
+    def work(self, station: Array, flows: Array) -> Array:
+        """(k, columns): of flows (k, 3), on their members' own forces and the loads."""
+        return np.einsum("kqc,kq->kc", self._basis.take(station, axis=0), flows)
 
     def deformation(self, station: Array, flows: Array) -> Array:
         """Over Q: the plastic deformations that flows (k, 3) at these stations make."""
-        structure = self.yielding.structure
-        own = np.einsum("kcq,kq->kc", self._basis[station, :-2], flows)
+        structure, own = self.yielding.structure, self.work(station, flows)[:, :-2]
         slots = structure.slots[self.member[station]]
         return np.bincount(slots.ravel(), own.ravel(), structure.count + 1)[:-1]
 
@@ -79,23 +88,23 @@ class CriticalSections:
 
     def _stride(self, checks: YieldChecks, state: Array) -> Array:
         """As a fraction of the piece."""
-        yielding, pieces = self.yielding, self.yielding.pieces
-        terms = np.einsum(
-            "kqt,kq->kt", yielding.polynomials(state, checks.piece), checks.normal
-        )
+        terms = self.yielding.along(checks, state)
         bend = np.abs(evaluate(derivative(derivative(terms)), checks.t))
-        longest = (
-            STRIDE * pieces.length[pieces.row[checks.piece]] / pieces.size[checks.piece]
-        )
+        longest = self._longest[checks.piece]
         return np.minimum(longest, np.sqrt(8 * SAG / (bend + 1e-300)))
+
+    def _sort(self) -> None:
+        line = 2 * self.piece + self.t  # the pieces in a row, with gaps
+        order = line.argsort(kind="stable")
+        self._line = line[order]
+        # Past either end stands a station of no piece.
+        self._sorted = [np.concatenate([v[order], [-1]]) for v in (self.piece, self.t)]
 
     def _room(self, piece: Array, t: Array, past: float = 0.0) -> tuple[Array, Array]:
         """How far the nearest station of the same piece is, before and after."""
-        line = 2 * self._sorted[0] + self._sorted[1]  # the pieces in a row, with gaps
-        before = np.searchsorted(line, 2 * piece + (t - past), "right") - 1
-        after = np.searchsorted(line, 2 * piece + (t + past))
-        # Past either end stands a station of no piece.
-        pieces, places = (np.append(column, -1) for column in self._sorted)
+        before = self._line.searchsorted(2 * piece + (t - past), "right") - 1
+        after = self._line.searchsorted(2 * piece + (t + past))
+        pieces, places = self._sorted
         return (
             np.where(pieces[before] == piece, t - places[before], np.inf),
             np.where(pieces[after] == piece, places[after] - t, np.inf),

@@ -5,11 +5,14 @@ breaks the condition, the true peak joins those points. Parts that do not collap
 would wander along the surface for many rounds, so a faint reward draws them inside.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
 from directrix.errors import ModelError
+from directrix.progress import watching
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.piecewise import lobatto
 from directrix.runtime.plastic.interior_point import interior_point
@@ -20,7 +23,7 @@ EXCESS = 2e-9  # over the yield surface, at which the cutting stops
 FEW = 8  # facets, up to which a point is given all of them at once
 MARGIN, REWARD = 0.2, 1e-6
 ROUNDS = 80
-LARGE = 600  # forces, from which the interior-point method saves time
+LARGE = 120  # forces, from which the interior-point method saves time
 PIVOTS = 2000  # past which that method's own mechanism will do
 
 
@@ -39,10 +42,17 @@ class CuttingPlanes(LinearProgram):
 
         None if the factor has no bound. With `most`, a state that reaches it will do.
         """
-        reward, yielding = REWARD, self.yielding
         if self.count >= LARGE and (central := self._from_inside(most)) is not None:
             return central
-        for _ in range(ROUNDS):
+        with watching("round of cuts") as report:
+            return self._by_cuts(most, report)
+
+    def _by_cuts(
+        self, most: float | None, report: Callable[[float], None]
+    ) -> tuple[Array, Optimum] | None:
+        reward, yielding = REWARD, self.yielding
+        for done in range(ROUNDS):
+            report(done + 1)
             found = self._solve(reward, most)
             if found is None:
                 return None
@@ -64,7 +74,9 @@ class CuttingPlanes(LinearProgram):
         raise ModelError(f"limit analysis does not settle in {ROUNDS} rounds")
 
     def _from_inside(self, most: float | None) -> tuple[Array, Optimum] | None:
-        if (found := interior_point(self, most)) is None:
+        with watching("interior point", 1.0) as report:
+            found = interior_point(self, most, report)
+        if found is None:
             return None
         checks, central = found
         state, factor = self.state(central.x), central.x[self.count]

@@ -1,12 +1,16 @@
 """Record the steps of a path, and name what happens between them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from directrix.progress import watching
 from directrix.runtime.frame.segments import SNAP
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.threads import threads_for
 from directrix.runtime.plastic.critical_sections import SAG, STRIDE
 from directrix.runtime.plastic.deformation import node_at
 from directrix.runtime.plastic.tracer import Rates, Tracer
@@ -74,15 +78,27 @@ class Journal:
         self._slack = np.zeros(len(tracer.gaps), dtype=bool)
         self._joined = np.bincount(self.frame.ends.ravel())
 
-    def follow(self, load: int, target: float) -> None:
+    def follow(self, load: int, target: float, collapse: float = np.inf) -> None:
         """Move a share to its target, or as far as the structure lets it go.
 
         Hinges that trade moment for axial force near a mechanism only creep toward it:
         the last millionth of the load may take kilometres. That is collapse already.
+        The factor of `collapse`, if known, shows how far there is to go.
         """
+        label, end = ("constant load", "factor")[load], min(target, collapse)
+        if load and end < np.inf:
+            label = f"toward {end:.6g}, at factor"
+        # The updates of the factors are too short to share among threads.
+        with watching(label, None if load else 1.0) as report, threads_for(0):
+            self._follow(load, target, report)
+
+    def _follow(
+        self, load: int, target: float, report: Callable[[float], None]
+    ) -> None:
         tracer, pending, self._dips = self.tracer, None, {}
         creeping: list[_Bookmark] = []
         for rates, length in tracer.toward(load, target):
+            report(tracer.state[load - 2])
             self._close(pending)
             self._notice(rates)
             self.onward, pending = None, (rates, length)
@@ -144,22 +160,17 @@ class Journal:
         held = rates.station[order][rates.staying[order]]
         for station in held[stations.hinge[held] < 0][::-1]:
             self._assign(station)
-        if self._dips:
-            near = self.tracer.usage() > 1 - 4 * SAG
-            forces = stations.forces(self.tracer.state)
-            self._dips = {
-                hinge: (station, before, event)
-                for hinge, (station, before, event) in self._dips.items()
-                if near[station] and np.abs(forces[station] - before).max() < 0.05
-            }
+        self._confirm_dips()
         turning = {*stations.hinge[rates.station[flowing]].tolist()}
         active = dict(zip(stations.hinge[held].tolist(), held.tolist()))
-        for hinge in sorted(self._active.keys() - active.keys()):
-            self._event("unload", station := self._active.pop(hinge))
-            # The strides of travelling hinges jolt the others, which is no unloading.
-            if len(stations.curved):
-                before = stations.forces(self.tracer.state)[station]
-                self._dips[hinge] = station, before, self.events[-1]
+        if unloading := sorted(self._active.keys() - active.keys()):
+            left = [self._active.pop(hinge) for hinge in unloading]
+            forces = stations.forces(self.tracer.state, np.array(left))
+            for hinge, station, before in zip(unloading, left, forces):
+                self._event("unload", station)
+                # The strides of travelling hinges jolt the others, which is no unloading.
+                if len(stations.curved):
+                    self._dips[hinge] = station, before, self.events[-1]
         fresh = sorted(
             active.keys() - self._active.keys(), key=lambda h: (h not in turning, h)
         )
@@ -183,12 +194,23 @@ class Journal:
             self._event("slack" if slack[tie] else "taut", member=name)
         self._slack = slack
 
+    def _confirm_dips(self) -> None:
+        """Those hinges have truly unloaded that are now well away from where they were."""
+        if not self._dips:
+            return
+        tracer = self.tracer
+        station, before, _ = zip(*self._dips.values())
+        which = np.array(station)
+        near = tracer.usage(tracer.state, tracer.variables, which) > 1 - 4 * SAG
+        moved = np.abs(self.stations.forces(tracer.state, which) - before).max(axis=1)
+        self._dips = dict(compress(self._dips.items(), near & (moved < 0.05)))
+
     def _assign(self, station: int) -> None:
         """Join the hinge next door, if there is one: that hinge has travelled."""
         stations, member = self.stations, self.stations.member[station]
         near = np.flatnonzero((stations.member == member) & (stations.hinge >= 0))
-        moments = stations.forces(self.tracer.state)[:, 1:]
-        near = near[moments[near] @ moments[station] >= 0]  # not across a couple
+        moments = stations.forces(self.tracer.state, np.append(near, station))[:, 1:]
+        near = near[moments[:-1] @ moments[-1] >= 0]  # not across a couple
         distance = np.abs(stations.s[near] - stations.s[station])
         reach = 1.5 * STRIDE * self.frame.axes.length[member]
         if len(near) and (self.yielding.strength.bar[member] or distance.min() < reach):

@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-from scipy import sparse
 
 from directrix.errors import ModelError, ModelWarning
 from directrix.runtime.numerics.arrays import Array
@@ -21,6 +20,8 @@ class Hardening:
         slopes = _slopes(yielding) if wanted else np.zeros((self._count, 2))
         self.bars = np.flatnonzero(slopes.any(axis=1))
         self.roots, self.size = np.sqrt(slopes[self.bars]), 2 * len(self.bars)
+        self._bar_of = np.full(self._count, -1)
+        self._bar_of[self.bars] = np.arange(len(self.bars))
 
     def surfaces(self, variables: Array) -> tuple[Array, Array]:
         """For every member, how far its surface has grown, and shifted along N."""
@@ -28,13 +29,16 @@ class Hardening:
         out[self.bars] = variables.reshape(-1, 2) * self.roots
         return out[:, 0], out[:, 1]
 
-    def rows(self, member: Array, normal: Array, count: int) -> sparse.csr_array:
-        """(count, variables): what a unit flow on each of these checks adds."""
-        row = np.flatnonzero(np.isin(member, self.bars))
-        bar = np.searchsorted(self.bars, member[row])
-        values = self.roots[bar] * np.column_stack([np.ones(len(row)), normal[row, 0]])
-        places = np.repeat(row, 2), (2 * bar[:, None] + (0, 1)).ravel()
-        return sparse.csr_array((values.ravel(), places), (count, self.size))
+    def rows(self, member: Array, normal: Array) -> tuple[Array, Array]:
+        """(checks, 2): the variables that a unit flow on each check adds to, and how
+        much. The variable `size` is padding."""
+        places = np.full((len(member), 2), self.size)
+        values = np.zeros((len(member), 2))
+        row = np.flatnonzero(self._bar_of[member] >= 0)
+        bar = self._bar_of[member[row]]
+        places[row], values[row] = 2 * bar[:, None] + (0, 1), self.roots[bar]
+        values[:, 1] *= normal[:, 0]
+        return places, values
 
 
 def _slopes(yielding: Yielding) -> Array:

@@ -1,9 +1,11 @@
 """Find the checks that matter in a large program, before HiGHS is given it.
 
-With axial interaction, the simplex method takes many seconds on thousands of members,
-and each round of cuts would start it afresh. Mehrotra's interior-point method reaches
-a safe field in one run, because its checks can follow their peaks on the way. HiGHS
-then needs only the checks that this field touches.
+Mehrotra's interior-point method reaches a safe field in one run, because its checks can
+follow their peaks on the way. HiGHS then needs only the checks that this field touches.
+
+Warm starts of HiGHS cannot replace this. With axial interaction, a round of cuts moves
+most hinges of a tall frame and costs thousands of pivots even from the last basis, so
+2,000 members take ten times as long; and its interior-point solvers start each round anew.
 """
 
 from collections.abc import Callable
@@ -22,9 +24,12 @@ GOOD, USABLE = 5e-10, 1e-7  # the gap and the residuals at which to stop, or to 
 
 
 def interior_point(
-    program: LinearProgram, most: float | None
+    program: LinearProgram, most: float | None, report: Callable[[float], None]
 ) -> tuple[YieldChecks, Optimum] | None:
-    """The checks that bind, and the optimum on them; None if the method stalls."""
+    """The checks that bind, and the optimum on them; None if the method stalls.
+
+    `report` is told the share of the digits that are right so far.
+    """
     ends, inner, window = _all_checks(program.yielding)
     size, k = program.balance.shape[1], program.count
     fixed, taken = program.rows(ends)
@@ -41,6 +46,7 @@ def interior_point(
         sparse.csr_array(sparse.diags_array(rows) @ balance),
         rows * program.loads,
     )
+    peaks = _Peaks(program, inner, window, scale)
     fixed, aim = fixed @ to_x, np.eye(1, size, k)[0]
     count = len(limits) + len(inner)
     x, y, slack, dual = (
@@ -51,11 +57,9 @@ def interior_point(
     )
     best: tuple[float, YieldChecks, Optimum] | None = None
     for _ in range(ITERATIONS):
-        inner, softness = _climb(
-            program.yielding, inner, window, program.state(scale * x)
-        )
-        (moving, taken), slopes = program.rows(inner), program.rows(inner, 1)[0] @ to_x
-        G = sparse.vstack([fixed, moving @ to_x], "csr")
+        softness = peaks.climb(x)
+        inner, (moving, taken, slopes) = peaks.checks, peaks.rows()
+        G = sparse.vstack([fixed, moving], "csr")
         unbalanced, unmet = E @ x - loads, G @ x + slack - np.append(limits, 1 - taken)
         unfit, gap = E.T @ y + G.T @ dual - aim, slack @ dual
         error = max(
@@ -75,10 +79,10 @@ def interior_point(
                 binding,
                 Optimum(scale * x, -rows * y, flows[flows > 0], gaps, True),
             )
+        report(np.log(np.clip(best[0], GOOD, 1)) / np.log(GOOD))
         if error < GOOD or not error < 1e4 * best[0] or x[k] > 1e6:
             break
-        bent = sparse.diags_array(dual[len(limits) :] * softness)
-        hessian = G.T @ sparse.diags_array(dual / slack) @ G + slopes.T @ bent @ slopes
+        hessian = _gram(G, dual / slack) + _gram(slopes, dual[len(limits) :] * softness)
         try:
             solve = _factorised(hessian, E)
         except RuntimeError:
@@ -136,30 +140,75 @@ def _all_checks(yielding: Yielding) -> tuple[YieldChecks, YieldChecks, Array]:
     return YieldChecks.join(*ends), YieldChecks.join(*inner), np.vstack(windows)
 
 
-def _climb(
-    yielding: Yielding, checks: YieldChecks, window: Array, state: Array
-) -> tuple[YieldChecks, Array]:
-    """Move checks to the peaks in their windows, and give one over each peak's bend."""
-    terms = np.einsum(
-        "kqt,kq->kt", yielding.polynomials(state)[checks.piece], checks.normal
-    )
-    slope, t = derivative(terms), checks.t
-    for _ in range(1 if terms.shape[1] == 3 else 4):
-        bend = evaluate(derivative(slope), t)
-        softness = (bend < -1e-9) / np.maximum(-bend, 1e-9)
-        t = np.clip(t + evaluate(slope, t) * softness, *window.T)
-    free = (t > window[:, 0]) & (t < window[:, 1])
-    return YieldChecks(checks.piece, t, checks.normal), softness * free
+class _Peaks:
+    """Checks inside pieces, each of which follows the peak in its window.
+
+    The unknowns are those of the program, divided by `scale`.
+    """
+
+    def __init__(
+        self, program: LinearProgram, checks: YieldChecks, window: Array, scale: Array
+    ) -> None:
+        self.checks, self._window, self._size = checks, window, len(scale)
+        places, terms = program.yielding.entries(checks)
+        self._taken = np.einsum("kct,kc->kt", terms, program.rest[places])
+        # Each entry of a state follows one unknown: itself, or the factor.
+        self._places = np.minimum(places, program.count)
+        terms *= (program.to_state @ scale)[places][:, :, None]
+        terms[:, -2] += terms[:, -1]
+        self._terms, self._places = terms[:, :-1].copy(), self._places[:, :-1].copy()
+
+    def climb(self, x: Array) -> Array:
+        """Move the checks to their peaks, and give one over each peak's bend."""
+        terms = np.einsum("kct,kc->kt", self._terms, x[self._places]) + self._taken
+        slope, t, (low, high) = derivative(terms), self.checks.t, self._window.T
+        for _ in range(1 if terms.shape[1] == 3 else 4):
+            bend = evaluate(derivative(slope), t)
+            softness = (bend < -1e-9) / np.maximum(-bend, 1e-9)
+            t = np.clip(t + evaluate(slope, t) * softness, low, high)
+        self.checks = YieldChecks(self.checks.piece, t, self.checks.normal)
+        return softness * ((t > low) & (t < high))
+
+    def rows(self) -> tuple[sparse.csr_array, Array, sparse.csr_array]:
+        """The checks as a matrix, what the constant load adds, and their slopes in t."""
+        t, (count, width, powers) = self.checks.t, self._terms.shape
+        values = np.vander(t, powers, increasing=True)
+        slopes = values[:, :-1] * np.arange(1, powers)
+        pattern = self._places.ravel(), np.arange(count + 1) * width
+
+        def matrix(terms: Array, weights: Array) -> sparse.csr_array:
+            entries = np.einsum("kct,kt->kc", terms, weights).ravel()
+            return sparse.csr_array((entries, *pattern), (count, self._size))
+
+        return (
+            matrix(self._terms, values),
+            evaluate(self._taken, t),
+            matrix(self._terms[:, :, 1:], slopes),
+        )
+
+
+def _gram(rows: sparse.csr_array, weights: Array) -> sparse.csc_array:
+    """rowsᵀ diag(weights) rows."""
+    entries = rows.data * np.repeat(weights, np.diff(rows.indptr))
+    weighted = sparse.csr_array((entries, rows.indices, rows.indptr), rows.shape)
+    return rows.T @ weighted
 
 
 def _factorised(
-    hessian: sparse.csr_array, E: sparse.csr_array
+    hessian: sparse.csc_array, E: sparse.csr_array
 ) -> Callable[[Array], Array]:
     """A slight shift lets the pivots come in any order; refinement takes it out again."""
     matrix = sparse.block_array([[hessian, E.T], [E, None]], format="csc")
     shift = np.append(1e-10 + 1e-15 * hessian.diagonal(), np.full(E.shape[0], -1e-5))
     shifted = sparse.csc_array(matrix + sparse.diags_array(shift))
-    factors = splu(shifted, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    factors = splu(
+        shifted,
+        "MMD_AT_PLUS_A",
+        0.0,
+        relax=1,
+        panel_size=4,
+        options={"SymmetricMode": True},
+    )
 
     def solve(right: Array) -> Array:
         found = factors.solve(right)

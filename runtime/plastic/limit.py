@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from directrix.errors import MechanismError, ModelError
+from directrix.progress import watched
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.plastic.cutting_planes import CuttingPlanes
@@ -36,6 +37,7 @@ class LimitSolution:
     motion: Motion
 
 
+@watched("limit analysis")
 def limit(yielding: Yielding) -> LimitSolution | None:
     """None if the structure cannot collapse."""
     if not yielding.strength.limited.any():

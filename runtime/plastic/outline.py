@@ -7,6 +7,7 @@ import numpy as np
 
 from directrix.errors import ModelError
 from directrix.generated import plasticity
+from directrix.progress import counted
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.piecewise import gauss
 from directrix.runtime.sections.cross_section import Section
@@ -76,7 +77,7 @@ class Outline:
         reach = np.abs(planes[:, 1:]).sum(axis=1) * self.extent
         reach = reach + (self.fy / self.E).max()
         planes = planes * (0.0, 1.0, 1.0)
-        for _ in range(56):
+        for _ in counted("neutral axis", range(56)):
             lacking = N - law(planes)[:, 0]
             if not (np.abs(lacking) > 1e-15 * self.squash).any():
                 break

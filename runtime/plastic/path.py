@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from directrix.errors import ModelError, ModelWarning, unknown
+from directrix.progress import counted
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import POINTS, Table, Tabulated, rows_of
@@ -208,7 +209,7 @@ class PlasticPath(OnFrame, Tabulated):
     def _points(self, steps: Sequence[Step], first: int = 0) -> Iterator[PathPoint]:
         count = len(self._journal.stations)
         flows, last = np.zeros((count, 3)), np.zeros(count, dtype=int)
-        for k, step in enumerate(steps):
+        for k, step in enumerate(counted("steps", steps)):
             np.add.at(flows, step.station, step.flows)
             last[step.station] = k
             if k >= first:
@@ -249,7 +250,7 @@ def trace(
             f"itself, at {journal.tracer.state[-2]:.6g} of its value"
         )
     for target in targets:
-        journal.follow(1, target)
+        journal.follow(1, target, found.motion.factor if found else np.inf)
         factor = journal.tracer.state[-1]
         if target == np.inf and not journal.tracer.yielded and journal.onward is None:
             raise cannot_collapse(yielding)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from directrix.errors import ModelError, unknown
+from directrix.progress import counted
 from directrix.runtime.frame.member_properties import Properties
 from directrix.runtime.frame.profile import Profile
 from directrix.runtime.frame.resolved import Frame
@@ -42,7 +43,7 @@ class Strength:
         for theory, properties in frame.properties.items():
             # A hinged field belongs to a bar that stays straight, and cannot yield.
             carried = np.isin(FIELDS, theory.nodal)
-            for k, profile in enumerate(properties.profiles):
+            for k, profile in enumerate(counted("yield surfaces", properties.profiles)):
                 members = np.flatnonzero(properties.profile_of == k)
                 try:
                     self._add(members, profile, carried)
@@ -51,6 +52,10 @@ class Strength:
                     raise ModelError(f"{label}: {error}") from None
         self.limited: Array = self.ends[:, 0].sum(axis=1) > 0
         self.bar: Array = self.limited & ~self.ends[:, 0, 1:].any(axis=1)
+        # (surfaces, 3, facets), padded with facets of zeros, which always hold.
+        self.table = np.zeros((len(self.surfaces), 3, max(1, *map(len, self.surfaces))))
+        for padded, facets in zip(self.table, self.surfaces):
+            padded[:, : len(facets)] = facets.T
 
     def inverse(self, properties: Properties, members: Array, s: Array) -> Array:
         """(k, 3): one over the capacities. A taper of constants stretches its shape."""

@@ -178,7 +178,9 @@ class LoadedStructure:
 
 def columns(slots: Array, Q: Array, shares: Array) -> Array:
     """(members, width + 2): each member's own forces, then the shares."""
-    return np.hstack([np.append(Q, 0.0)[slots], np.tile(shares, (len(slots), 1))])
+    out = np.empty((len(slots), slots.shape[1] + 2))
+    out[:, :-2], out[:, -2:] = np.concatenate([Q, [0.0]])[slots], shares
+    return out
 
 
 def _blocks(values: Array, rows: Array, places: Array, *shape: int) -> sparse.csr_array:

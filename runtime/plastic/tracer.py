@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from directrix.errors import ModelError
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.piecewise import evaluate
 from directrix.runtime.plastic.active_set import ActiveSet
 from directrix.runtime.plastic.critical_sections import CriticalSections
+from directrix.runtime.plastic.flow_rows import FlowRows
 from directrix.runtime.plastic.hardening import Hardening
+from directrix.runtime.plastic.near_facets import NearFacets
+from directrix.runtime.plastic.structure import columns
 from directrix.runtime.plastic.yielding import YieldChecks, Yielding
 
 TOUCH = 1e-9  # a check this near to its limit is on it
 CREEP = 30  # times the elastic rate of the forces
-FACETS = 2**20  # a check is named by station * FACETS + facet; a tie's name is negative
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,9 @@ class Tracer:
             yielding.ties.shape[0]
         )
         self.variables, self.yielded = np.zeros(self.hardening.size), False
-        self._root = structure.diagonal(
-            [basic.root for basic in structure.basics],
-            np.sqrt(yielding.frame.springs[1]),
-        )
-        self._B = sparse.csr_array(self._root.T @ structure.B @ structure.reduced.basis)
-        self._active = ActiveSet(structure.count + self.hardening.size, self._project)
+        self._near = NearFacets(self.stations)
+        self._rows = FlowRows(yielding, self.hardening)
+        self._active = ActiveSet(self._rows.size, self._rows.project)
         self._elastic = [np.append(self.loaded.elastic(s)[1], s) for s in np.eye(2)]
         self._peak_force = 0.0
 
@@ -64,11 +63,18 @@ class Tracer:
         sign = np.sign(target - self.state[load - 2])
         elastic, stalled = sign * self._elastic[load], 0
         force = self.loaded.force(elastic[:-2], elastic[-2:])
+        scale, known = max(force / (self.yielding.strongest or 1), 1e-300), 0
         while (left := sign * (target - self.state[load - 2])) > 0:
             size = self.loaded.force(self.state[:-2], self.state[-2:])
             self._peak_force = max(self._peak_force, size)
-            rates = self._rates(elastic, force)
-            step = self._step(rates, np.inf if rates.mechanism else left, force)
+            now = self._point(self.state, self.variables)
+            touching = self._touching(now)
+            if known < len(self.stations):
+                fresh, known = slice(known, None), len(self.stations)
+                fastest = self.usage(elastic, 0 * self.variables, fresh).max()
+                scale = max(scale, fastest)
+            rates = self._rates(touching, elastic, force, scale)
+            step = self._step(now, rates, np.inf if rates.mechanism else left, force)
             yield rates, step
             if step == np.inf:
                 return
@@ -84,92 +90,79 @@ class Tracer:
                     f"the path makes no headway at factor {self.state[-1]:.9g}"
                 )
 
-    def touching(self) -> tuple[Array, YieldChecks]:
-        """The names of the checks that are at yield, in order, and the checks."""
-        stations, names, normals = self.stations, [np.zeros(0, int)], [np.zeros((0, 3))]
-        for rows, facets, values in self._values(self.state, self.variables):
-            row, facet = np.nonzero(values >= 1 - TOUCH)
-            names.append(rows[row] * FACETS + facet)
-            normals.append(facets[facet])
-        keys = np.concatenate(names)
-        order = np.argsort(keys)
-        station, normal = keys[order] // FACETS, np.concatenate(normals)[order]
-        return keys[order], YieldChecks(
-            stations.piece[station], stations.t[station], normal
-        )
+    def usage(self, state: Array, variables: Array, which: Array | slice) -> Array:
+        """At some stations, the value of the highest check."""
+        point = self._point(state, variables, which)
+        values = self.yielding.heights(self.stations.piece[which], point[:, None, :3])
+        return values.max(axis=1) - point[:, 3]
 
-    def usage(self) -> Array:
-        """At each station, the value of its highest check."""
-        out = np.zeros(len(self.stations))
-        for rows, _, values in self._values(self.state, self.variables):
-            out[rows] = values.max(axis=1)
+    def _point(
+        self, state: Array, variables: Array, which: Array | slice = slice(None)
+    ) -> Array:
+        """As `NearFacets` takes it."""
+        member = self.stations.member[which]
+        out = np.zeros((len(member), 4))
+        out[:, :3] = self.stations.forces(state, which)
+        if self.hardening.size:
+            grown, shifted = self.hardening.surfaces(variables)
+            out[:, 0] -= shifted[member]
+            out[:, 3] = grown[member]
         return out
 
-    def _values(
-        self, state: Array, variables: Array
-    ) -> Iterator[tuple[Array, Array, Array]]:
-        """By surface: its stations, its facets, and the checks' values (limit 1)."""
-        stations, (grown, shifted) = self.stations, self.hardening.surfaces(variables)
-        if len(stations):
-            forces = stations.forces(state)
-            forces[:, 0] -= shifted[stations.member]
-            for rows, facets in stations.surfaces:
-                yield rows, facets, forces[rows] @ facets.T - grown[
-                    stations.member[rows], None
-                ]
+    def _touching(self, now: Array) -> tuple[Array, Array, Array]:
+        """The names, stations and normals of the checks at yield. They get neighbours."""
+        near, stations = self._near, self.stations
+        near.cover(now)
+        rows = (near.values(now) >= 1 - TOUCH).nonzero()[0]
+        station, normal = near.station[rows], near.normal.take(rows, axis=0)
+        self.yielded |= bool(len(rows))
+        checks = YieldChecks(stations.piece[station], stations.t[station], normal)
+        stations.flank(checks, self.state)
+        return near.names[rows], station, normal
 
-    def _project(self, column: Array) -> Array:
-        out, own = column.copy(), column[: self.structure.count]
-        out[: len(own)] -= self._B @ self.loaded.solve(self._B.T @ own)
-        return out
-
-    def _rates(self, elastic: Array, force: float) -> Rates:
+    def _rates(
+        self, touching: tuple[Array, ...], elastic: Array, force: float, scale: float
+    ) -> Rates:
+        """`force` and `scale` are the elastic rates of the forces, and of the checks."""
         yielding, count = self.yielding, self.structure.count
-        keys, checks = self.touching()
-        self.yielded |= bool(len(keys))
-        self.stations.flank(checks, self.state)
+        keys, station, normal = touching
         loose = yielding.ties @ self.state >= -TOUCH * self._peak_force
-        ties = np.flatnonzero(loose | (self.gaps > 0))
+        ties = (loose | (self.gaps > 0)).nonzero()[0]
         # One measure of noise serves both kinds of check, so ties are put in its units.
-        scale = max(
-            force / (yielding.strongest or 1),
-            *(np.abs(v).max() for *_, v in self._values(elastic, 0 * self.variables)),
-            1e-300,
+        unit, noise = scale / (force or 1), 1e-10 * scale
+        member, work = self.stations.member[station], self.stations.work(
+            station, normal
         )
-        unit = scale / (force or 1)
-        rows = sparse.vstack([yielding.rows(checks), yielding.ties[ties] * unit], "csr")
-        stored = self.hardening.rows(
-            yielding.member[checks.piece], checks.normal, rows.shape[0]
-        )
-        energy = sparse.hstack([rows[:, :count] @ self._root, stored], "csr")
-        names = np.append(keys, ties - len(self.gaps))
-        free = np.append(np.zeros(len(keys), bool), self.gaps[ties] > 0)
-        order, flows = np.argsort(names), np.zeros(len(names))
-        c, noise = rows @ elastic, 1e-10 * scale
-        staying = np.zeros(len(names), dtype=bool)
-        flows[order], stress, staying[order] = self._active.solve(
-            names[order], energy[order], c[order], free[order], noise
+        weights = columns(self.structure.slots[member], elastic[:-2], elastic[-2:])
+        pulls = (yielding.ties @ elastic)[ties] * unit
+        free = np.concatenate([self.gaps[ties] > 0, np.zeros(len(keys), bool)])
+        flows, stress, staying = self._active.solve(
+            np.concatenate([ties - len(self.gaps), keys]),  # ties have negative names
+            self._rows.of(ties, unit, member, normal, work[:, :-2]),
+            np.concatenate([pulls, np.einsum("kc,kc->k", work, weights)]),
+            free,
+            noise,
         )
         flows = np.where(free, flows, np.maximum(flows, 0))
         gaps = np.zeros(len(self.gaps))
-        gaps[ties] = flows[len(keys) :] * unit
+        gaps[ties] = flows[: len(ties)] * unit
         state, variables = 0 * elastic, 0 * self.variables
         if stress is not None:
-            state = elastic - np.append(self._root @ stress[:count], (0, 0))
-            variables = stress[count:]
+            state, variables = elastic.copy(), stress[count:]
+            state[:count] -= self._rows.root @ stress[:count]
         return Rates(
             state,
             variables,
-            keys // FACETS,
-            flows[: len(keys), None] * checks.normal,
-            staying[: len(keys)],
+            station,
+            flows[len(ties) :, None] * normal,
+            staying[len(ties) :],
             gaps,
             noise,
             stress is None,
             self.loaded.force(state[:-2], state[-2:]) > CREEP * force,
         )
 
-    def _step(self, rates: Rates, step: float, force: float) -> float:
+    def _step(self, point: Array, rates: Rates, step: float, force: float) -> float:
         """How far it is to the next event, within the given step."""
         closing = (self.gaps > 0) & (rates.gaps < 0)
         step = (self.gaps[closing] / -rates.gaps[closing]).min(initial=step)
@@ -183,15 +176,34 @@ class Tracer:
             & (self.gaps == 0)
         )
         step = (-now[coming] / rate[coming]).min(initial=step)
-        for (*_, now), (*_, rate) in zip(
-            self._values(self.state, self.variables),
-            self._values(rates.state, rates.hardening),
-        ):
-            coming = (now < 1 - TOUCH) & (rate > rates.noise / 100)
-            step = ((1 - now[coming]) / rate[coming]).min(initial=step)
+        step = self._first_station(point, rates, step)
         horizon = min(step, 1e-2 / rates.noise)
         inside = self._first_touch(rates, horizon)
         return float(step if inside == horizon else inside)
+
+    def _first_station(self, point: Array, rates: Rates, step: float) -> float:
+        """Shorten the step until no station passes the surface.
+
+        A facet that is crossed on the way is passed at the end, and so is listed there.
+        """
+        near, speed = self._near, self._point(rates.state, rates.hardening)
+        if len(point) < len(speed):
+            fresh = self._point(self.state, self.variables, slice(len(point), None))
+            point = np.concatenate([point, fresh])
+
+        def shortened(step: float) -> float:
+            now, rate = near.values(point), near.values(speed)
+            coming = (now < 1 - TOUCH) & (rate > rates.noise / 100)
+            return ((1 - now[coming]) / rate[coming]).min(initial=step)
+
+        if not speed.any():
+            return step
+        step = shortened(step)
+        # No check that counts as coming is farther than this.
+        farthest = 1e3 * (1 + np.abs(point).max(initial=0)) / rates.noise
+        if near.cover(point + min(step, farthest) * speed):
+            step = shortened(step)
+        return step
 
     def _first_touch(self, rates: Rates, step: float) -> float:
         """Shorten the step until no peak between the stations passes the surface.
@@ -204,6 +216,8 @@ class Tracer:
 
         def polynomials(step: float) -> Array:
             terms = yielding.polynomials(self.state + step * rates.state, curved)
+            if not self.hardening.size:
+                return terms
             grown, shifted = self.hardening.surfaces(
                 self.variables + step * rates.hardening
             )
@@ -219,9 +233,11 @@ class Tracer:
                 peaks, values = peaks[kept], values[kept]
             if values.max(initial=0) <= 1 + 1e-12 or step == 0:
                 break
-            rows, member = yielding.rows(peaks), yielding.member[peaks.piece]
+            member = yielding.member[peaks.piece]
             now, rate = (
-                rows @ state - grown[member] - shifted[member] * peaks.normal[:, 0]
+                evaluate(yielding.along(peaks, state), peaks.t)
+                - grown[member]
+                - shifted[member] * peaks.normal[:, 0]
                 for state, (grown, shifted) in (
                     (self.state, self.hardening.surfaces(self.variables)),
                     (rates.state, self.hardening.surfaces(rates.hardening)),

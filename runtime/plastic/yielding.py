@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import sparse
-from scipy.special import comb
 
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.pieces import Pieces
 from directrix.runtime.numerics.piecewise import (
     Piecewise,
+    bernstein,
     derivative,
     evaluate,
     lobatto,
@@ -22,6 +21,8 @@ from directrix.runtime.plastic.basic import Basic
 from directrix.runtime.plastic.strength import FIELDS, Strength
 from directrix.runtime.plastic.structure import LoadedStructure, columns
 from directrix.runtime.schema.layups import AnyMaterial
+
+BATCH = 50_000  # values of facets that are formed at once
 
 
 @dataclass(frozen=True)
@@ -97,23 +98,31 @@ class Yielding:
 
     def polynomials(self, state: Array, which: Array | slice = slice(None)) -> Array:
         """(pieces, 3, powers)."""
-        slots = self.structure.slots[self.member[which]]
-        weights = columns(slots, state[:-2], state[-2:])
-        return np.einsum("pcqt,pc->pqt", self.terms[which], weights)
+        slots = self.structure.slots.take(self.member[which], axis=0)
+        weights, terms = columns(slots, state[:-2], state[-2:]), self.terms[which]
+        count, width, _, powers = terms.shape
+        found = weights[:, None] @ terms.reshape(count, width, 3 * powers)
+        return found.reshape(count, 3, powers)
+
+    def along(self, checks: YieldChecks, state: Array) -> Array:
+        """(checks, powers): the value of each check's facet along its piece."""
+        terms = self.polynomials(state, checks.piece)
+        return np.einsum("kqt,kq->kt", terms, checks.normal)
+
+    def entries(self, checks: YieldChecks) -> tuple[Array, Array]:
+        """(checks, columns) places in a state, and the polynomials that multiply them."""
+        count, slots = self.structure.count, self.structure.slots
+        places = np.hstack([slots, np.tile([count, count + 1], (len(slots), 1))])
+        terms = np.einsum("kq,kcqt->kct", checks.normal, self.terms[checks.piece])
+        return places[self.member[checks.piece]], terms
 
     def rows(self, checks: YieldChecks, order: int = 0) -> sparse.csr_array:
         """rows @ state is the value of each check, or a derivative of it by t."""
-        terms = (checks.normal[:, None, None] @ self.terms[checks.piece])[:, :, 0]
-        sizes = np.abs(terms).sum(axis=2)
+        (places, terms), count = self.entries(checks), self.structure.count
+        sizes = np.einsum("kct->kc", np.abs(terms))
         for _ in range(order):
             terms = derivative(terms)
-        values, count = evaluate(terms, checks.t[:, None]), self.structure.count
-        places = np.hstack(
-            [
-                self.structure.slots[self.member[checks.piece]],
-                np.tile([count, count + 1], (len(checks), 1)),
-            ]
-        )
+        values = evaluate(terms, checks.t[:, None])
         row, column = np.nonzero(np.abs(values) > 1e-14 * sizes)
         entries = values[row, column], (row, places[row, column])
         return sparse.csr_array(entries, (len(checks), count + 2))
@@ -125,41 +134,56 @@ class Yielding:
             if len(facets := self.strength.surfaces[k]):
                 yield np.flatnonzero(surface == k), facets
 
+    def heights(self, piece: Array, forces: Array) -> Array:
+        """(k, facets): the highest value of each facet on some forces (k, several, 3)."""
+        table, surface = self.strength.table, self.surface[piece]
+        out = np.empty((len(piece), table.shape[2]))
+        batch = 1 + BATCH // (forces.shape[1] * table.shape[2])
+        for first in range(0, len(piece), batch):
+            part = slice(first, first + batch)
+            (forces[part] @ table[surface[part]]).max(axis=1, out=out[part])
+        return out
+
+    def normals(self, piece: Array, facet: Array) -> Array:
+        return self.strength.table[self.surface[piece], :, facet]
+
     def peaks(
         self, terms: Array, piece: Array, above: float, ends: bool
     ) -> tuple[YieldChecks, Array]:
         """The local maxima above a value, of polynomials on these pieces."""
-        bounds, found, heights = terms @ _bernstein(terms.shape[-1]), [], [np.zeros(0)]
-        for rows, facets in self.by_surface(piece):
-            row, facet = np.nonzero((facets @ bounds[rows]).max(axis=2) > above)
-            if not len(row):
-                continue
-            flat = np.einsum("kq,kqt->kt", facets[facet], terms[rows[row]])
-            t = turning_points(flat)
-            values = evaluate(flat[:, None], t)
-            bent = evaluate(derivative(derivative(flat))[:, None], t) < 0
-            level = np.abs(evaluate(derivative(flat)[:, None], t))
-            level = level <= 1e-8 * np.abs(flat).sum(axis=1, keepdims=True)
-            kept = np.where((t > 0) & (t < 1), bent & level, ends) & (values > above)
-            kept[:, 1:] &= np.diff(t) > 0
-            k, place = np.nonzero(kept)
-            found.append(
-                YieldChecks(piece[rows[row[k]]], t[k, place], facets[facet[k]])
-            )
-            heights.append(values[k, place])
-        return YieldChecks.join(*found), np.concatenate(heights)
+        row, normal, flat = self._passing(terms, piece, above)
+        t, slope = turning_points(flat), derivative(flat)
+        values = evaluate(flat[:, None], t)
+        bent = evaluate(derivative(slope)[:, None], t) < 0
+        level = np.abs(evaluate(slope[:, None], t))
+        level = level <= 1e-8 * np.abs(flat).sum(axis=1, keepdims=True)
+        kept = np.where((t > 0) & (t < 1), bent & level, ends) & (values > above)
+        kept[:, 1:] &= t[:, 1:] > t[:, :-1]
+        k, place = np.nonzero(kept)
+        return YieldChecks(piece[row[k]], t[k, place], normal[k]), values[k, place]
 
     def utilisation(self, state: Array) -> Array:
         """For each member, the most that it uses of its yield surface."""
-        terms, out = self.polynomials(state), np.zeros(len(self.frame.members))
-        for rows, facets in self.by_surface(np.arange(len(terms))):
-            for part in np.array_split(rows, 1 + len(rows) * len(facets) // 100_000):
-                flat = (facets @ terms[part]).reshape(-1, terms.shape[-1])
-                values = evaluate(flat[:, None], turning_points(flat))
-                np.maximum.at(
-                    out, self.member[part], values.reshape(len(part), -1).max(axis=1)
-                )
-        return out
+        terms, piece = self.polynomials(state), np.arange(len(self.pieces))
+        samples = evaluate(terms[:, None], np.linspace(0, 1, 5)[:, None])
+        used = self.heights(piece, samples).max(axis=1)
+        row, _, flat = self._passing(terms, piece, used)
+        values = evaluate(flat[:, None], turning_points(flat))
+        np.maximum.at(used, row, values.max(axis=1))
+        return np.maximum.reduceat(used, self.pieces.first) + 0.0
+
+    def _passing(
+        self, terms: Array, piece: Array, above: float | Array
+    ) -> tuple[Array, Array, Array]:
+        """The facets that may pass a value: their rows, normals and polynomials."""
+        count, above = terms.shape[-1], above + np.zeros(len(piece))
+        bounds = bernstein(count) @ terms.swapaxes(1, 2)
+        row, facet = np.nonzero(self.heights(piece, bounds) > above[:, None])
+        normal = self.normals(piece[row], facet)
+        flat = np.einsum("kq,kqt->kt", normal, terms.take(row, axis=0))
+        closer = (bernstein(count, 6) @ flat.T).max(axis=0)
+        kept = (closer > above[row]).nonzero()[0]
+        return row[kept], normal.take(kept, axis=0), flat.take(kept, axis=0)
 
     def lifted(self, gaps: Array) -> Array:
         """What the gaps of the ties add to the displacements, at one-way supports."""
@@ -217,10 +241,3 @@ class Yielding:
                 values = np.append(own[used], -rest @ self.loaded.factors)
                 out[np.searchsorted(tied, member), places] = sign[member] * values
         return sparse.csr_array(out)
-
-
-@cache
-def _bernstein(count: int) -> Array:
-    """powers @ this gives coefficients whose largest bounds the polynomial on [0, 1]."""
-    power, k = np.indices((count, count))
-    return comb(k, power) / comb(count - 1, power)
