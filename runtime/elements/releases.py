@@ -55,7 +55,9 @@ class Releases:
             rates[there] = springs.rates
             moved[there] += springs.slips
         mask = released[self.rows] | (rates > 0)
-        used = mask.any(axis=0).nonzero()[0]  # the inner unknowns that any member has
+        used = np.flatnonzero(
+            mask.any(axis=0)
+        )  # the inner unknowns that any member has
         moved, mask, unit = moved[:, :, used], mask[:, used], np.eye(len(used))
         outer, coupling, own = _blocks(K, kept, moved, joints)
         own = own + rates[:, used, None] * unit
