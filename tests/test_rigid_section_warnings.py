@@ -1,9 +1,16 @@
 """Theories that hold a section rigid say when its walls would not."""
 
+import re
+
+import numpy as np
 import pytest
-from thin_members import LIPPED, PINNED, box, channel, thin_beam, thin_frame
+from helpers import close
+from thin_members import LIPPED, NU, PINNED, E, box, channel, thin_beam, thin_frame
 
 import directrix as dx
+from directrix.runtime.stability import wall_buckles
+
+PLATE = np.pi**2 * E / 12 / (1 - NU**2)  # times k (t / b)², the critical stress
 
 
 @pytest.mark.parametrize("theory", ["vlasov", "bsw"])
@@ -81,3 +88,50 @@ def test_distortion():
         dx.ModelWarning, match="distortion .* about [4-7]0%; theory 'folded'"
     ):
         m.solve()
+
+
+def plate_girder(theory, length, **keys):
+    """Its web is 1000 deep and 4 thick. One end slides down without turning."""
+    section = {"shape": "I", "h": 1020, "b": 400, "tw": 4, "tf": 20}
+    m = thin_frame(
+        section, {"A": 0, "B": length}, "AB", {"A": "fixed"}, theory=theory, **keys
+    )
+    m.support("B", ["ux", "uz", "rx", "ry", "rz"])
+    m.load(node="B", fy=-1000)
+    return m
+
+
+def reported(model, kind):
+    with pytest.warns(dx.ModelWarning, match=kind) as said:
+        model.buckle()
+    return float(re.search(r"about ([\d.e+]+),", str(said[0].message))[1])
+
+
+def test_shear_buckling_of_the_walls_of_a_twisted_tube():
+    """Long plates in shear, with hinged edges, have k = 5.34."""
+    m = thin_beam(box(t=0.5), 2000, theory="timoshenko")
+    m.load(node="B", mx=2 * 100**2 * 0.5 * PLATE * (0.5 / 100) ** 2)
+    assert reported(m, "local mode in shear") == close(5.34, 0.005)
+
+
+def test_only_a_few_of_many_sections_are_tried(monkeypatch):
+    tried, walls_of = [], wall_buckles.walls_of
+    monkeypatch.setattr(
+        wall_buckles, "walls_of", lambda s: tried.append(s) or walls_of(s)
+    )
+    nodes = {name: 200 * k for k, name in enumerate("ABCDEFGHI")}
+    members = {a + b: {"section": a} for a, b in zip(nodes, "BCDEFGHI")}
+    m = thin_frame(box(), nodes, members, {"A": "fixed"}, theory="bernoulli")
+    for k, name in enumerate(nodes):
+        m.section(name, shape="box", h=200, b=200, t=1 + abs(k - 5) / 10)
+    m.load(node="I", fx=-1000)
+    with pytest.warns(dx.ModelWarning, match="'FG': its walls have a local mode at"):
+        m.buckle()
+    assert [section.name for section in tried] == ["F", "E", "G"]
+
+
+def test_shear_buckling_of_a_plate_girder_is_near_that_of_its_walls():
+    found = reported(plate_girder("vlasov", 4000), "local mode in shear")
+    assert found == close(
+        plate_girder("folded", 4000, tolerance=0.03).buckle().factors[0], 0.1
+    )

@@ -16,7 +16,7 @@ from directrix.runtime.numerics.threads import threads_for
 from directrix.runtime.numerics.values import FORMAT, Values
 from directrix.runtime.schema.entries import Number, Spec, Tolerance, checked
 from directrix.runtime.sections.drawn import DrawnSection, named
-from directrix.runtime.sections.folded.folded_section import NORMAL, FoldedSection
+from directrix.runtime.sections.folded.folded_section import FoldedSection
 from directrix.runtime.sections.folded.mid_lines import walled, walls_of
 from directrix.runtime.sections.folded.mode_kinds import kind_forms
 from directrix.runtime.sections.folded.strip_mesh import TOLERANCE, StripMesh
@@ -33,14 +33,14 @@ class _Request(Spec):
 
 
 class StressedWalls:
-    """A section under the beam stresses of N, My and Mz about its origin: some that
-    are scaled, and some that are constant."""
+    """A section under the beam stresses of six forces about its origin, taken as the same
+    all along: some that are scaled, and some that are constant."""
 
     def __init__(
-        self, walls: FoldedSection, scaled: ArrayLike, constant: ArrayLike = (0, 0, 0)
+        self, walls: FoldedSection, scaled: ArrayLike, constant: ArrayLike = (0,) * 6
     ) -> None:
         with threads_for(walls.n):
-            unit = walls.resultants @ walls.central[:, NORMAL]
+            unit = np.moveaxis(walls.prestress(walls.central.T), 0, 2)
             self.walls, self.resultants = walls, unit @ scaled
             held = walls.geometric(unit @ constant).toarray() if np.any(constant) else 0
             self._K = WaveForm(walls, walls.elastic + held)
@@ -103,7 +103,7 @@ def signature_curve(
     if not (asked.N < 0 or asked.My or asked.Mz):
         raise ModelError("nothing is in compression: give a negative N, or My or Mz")
     walls = FoldedSection(body, mesh, body.centroid)
-    stressed = StressedWalls(walls, (asked.N, asked.My, asked.Mz))
+    stressed = StressedWalls(walls, (asked.N, 0, 0, 0, asked.My, asked.Mz))
     if not (stressed.resultants[:, 0] < 0).any():
         raise ModelError(
             f"these forces put no wall of section {section.name!r} in compression"

@@ -7,33 +7,35 @@ from typing import NamedTuple
 import numpy as np
 
 from directrix.errors import ModelError, ModelWarning
-from directrix.runtime.kernels.vocabulary import MODE_KINDS
+from directrix.runtime.kernels.vocabulary import MODE_KINDS, STANDARD
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.motions import carry
 from directrix.runtime.numerics.piecewise import lobatto
-from directrix.runtime.sections.folded.folded_section import FoldedSection
-from directrix.runtime.sections.folded.slenderness import (
-    compression,
-    outstands,
-    rigid_walls,
-)
+from directrix.runtime.sections.cross_section import Section
+from directrix.runtime.sections.folded.folded_section import NORMAL, FoldedSection
+from directrix.runtime.sections.folded.mid_lines import walls_of
+from directrix.runtime.sections.folded.slenderness import WallSurvey
 from directrix.runtime.sections.folded.strip_mesh import StripMesh
-from directrix.runtime.sections.walls.network import Network
 from directrix.runtime.stability.preload import Preload
 from directrix.runtime.stability.signature import StressedWalls
 from directrix.runtime.statics.rigid_sections import MOST_TRIALS, remedy, span_of
 
-SAFE = 0.05  # of the strain at which a wall buckles alone: below it, no section does
+# Of the thrust at which a wall buckles alone: no section buckles under less thrust than
+# the first, or under less shear than the second.
+SAFE = (0.05, 0.5)
 ROUGH = 0.01  # the tolerance of a trial
 MARGIN = 0.98
 
 
 class _Suspect(NamedTuple):
-    """The most compressed place of the members of one section."""
+    """The most compressed place of the members of one section, or the most sheared."""
 
     used: float
+    sheared: bool
     member: int
-    body: Network
-    forces: Array  # N, My and Mz of the scaled load, and of the constant one
+    section: Section
+    widest: float  # of its outstands
+    forces: Array  # (2, 6): of the scaled load, and of the constant one
 
 
 def warn_of_wall_buckles(
@@ -43,19 +45,21 @@ def warn_of_wall_buckles(
     frame = scaled.case.solution.system.frame
     suspects = sorted(_suspects(scaled, constant, factor), key=lambda each: -each.used)
     found = [
-        (*lowest, each.member)
-        for each in suspects[:MOST_TRIALS]
-        if each.used > SAFE and (lowest := _lowest(each, span_of(frame, each.member)))
+        (*lowest, each.member, each.sheared)
+        for sheared in (False, True)
+        for each in [s for s in suspects if s.sheared == sheared][:MOST_TRIALS]
+        if (lowest := _lowest(each, span_of(frame, each.member)))
     ]
     if found and min(found)[0] < MARGIN * factor:
-        own, kind, member = min(found)
+        own, kind, member, sheared = min(found)
+        kind += " mode" + " in shear" * sheared
         when = (
             f"at a factor of about {own:.3g}, below {factor:.4g}"
             if own
             else "under the constant load"
         )
         warnings.warn(
-            f"{frame.member_label(member)}: its walls have a {kind} mode {when}; {remedy(frame)}",
+            f"{frame.member_label(member)}: its walls have a {kind} {when}; {remedy(frame)}",
             ModelWarning,
             stacklevel=4,
         )
@@ -70,36 +74,55 @@ def _suspects(
             continue
         pieces = prestress.forces.pieces
         (row, s), inward = pieces.points(t), np.tile(t == 1, len(pieces))
-        forces = np.zeros((2, len(s), 3))
+        forces = np.zeros((2, len(s), 6))
         for out, loaded in zip(forces, filter(None, (scaled, constant))):
             values = loaded.groups[k].forces.at(row, s, inward)
-            out[...] = values @ prestress.theory.places(("ux", "ry", "rz")).T
-        own = properties.profile_of[prestress.members[row]]
-        order = np.argsort(own, kind="stable")
-        for places in np.split(order, np.flatnonzero(np.diff(own[order])) + 1):
-            sections = properties.profiles[own[places[0]]].sections
-            for end, section in enumerate(sections):  # a taper is known at its ends
-                if (body := rigid_walls(prestress.theory, section)) is None:
-                    continue
-                there = np.isclose(s[places] / pieces.length[row[places]], end)
-                chosen = places[there | (len(sections) == 1)]
-                used = compression(body, factor * forces[0, chosen] + forces[1, chosen])
-                worst = chosen[used.argmax()]
+            out[...] = values @ prestress.theory.places(STANDARD).T
+        present, own = np.unique(
+            properties.profile_of[prestress.members], return_inverse=True
+        )
+        each = [properties.profiles[number].sections for number in present.tolist()]
+        counts, sections = np.array([len(e) for e in each]), [
+            s for e in each for s in e
+        ]
+        # A taper is known at its ends.
+        own, along = own[row], s / pieces.length[row]
+        places = np.flatnonzero((counts[own] == 1) | np.isclose(along, along.round()))
+        numbers = ((counts.cumsum() - counts)[own] + (counts[own] - 1) * (along > 0.5))[
+            places
+        ]
+        survey = WallSurvey(prestress.theory, sections)
+        usage = survey.used(numbers, factor * forces[0, places] + forces[1, places])
+        for sheared, (used, safe) in enumerate(zip(usage, SAFE)):
+            order = np.flatnonzero(used > safe)
+            order = order[np.argsort(-used[order], kind="stable")]
+            firsts = np.sort(np.unique(numbers[order], return_index=True)[1])
+            for worst in order[firsts[:MOST_TRIALS]]:
+                number, place = numbers[worst], places[worst]
                 yield _Suspect(
-                    used.max(), prestress.members[row[worst]], body, forces[:, worst]
+                    used[worst],
+                    bool(sheared),
+                    prestress.members[row[place]],
+                    sections[number],
+                    survey.widest[number],
+                    forces[:, place] * (NORMAL | bool(sheared)),
                 )
 
 
 def _lowest(suspect: _Suspect, length: float) -> tuple[float, str] | None:
     """The factor and the kind of the first wave that fits the span and is not global."""
-    body = suspect.body
+    body = walls_of(suspect.section)
     try:
         walls = FoldedSection(body, StripMesh(body, ROUGH), body.centroid)
+        # Only a cell carries torque by a flow. Shear forces act at the shear centre.
+        forces = suspect.forces * np.where(np.arange(6) == 3, bool(body.cells), 1)
+        arm = carry(np.append(0, body.torsion.shear_centre))
+        forces[:, 3] += forces[:, 1:3] @ arm[1:3, 3]
+        stressed = StressedWalls(walls, *forces)
     except ModelError:
         return None
-    stressed = StressedWalls(walls, *suspect.forces)
     top = min(length, 15 * body.size)
-    lengths = np.geomspace(min(outstands(body).max() / 2, top / 2), top, 12)
+    lengths = np.geomspace(min(suspect.widest / 2, top / 2), top, 12)
     try:
         factors = stressed.curve(lengths)[0]
     except np.linalg.LinAlgError:

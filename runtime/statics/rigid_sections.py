@@ -18,11 +18,8 @@ from directrix.runtime.numerics.piecewise import evaluate, lobatto
 from directrix.runtime.numerics.threads import threads_for
 from directrix.runtime.numerics.weighted import times
 from directrix.runtime.sections.folded.folded_section import FoldedSection
-from directrix.runtime.sections.folded.slenderness import (
-    is_thin,
-    lag_length,
-    rigid_walls,
-)
+from directrix.runtime.sections.folded.mid_lines import walls_of
+from directrix.runtime.sections.folded.slenderness import WallSurvey
 from directrix.runtime.sections.folded.strip_mesh import StripMesh
 from directrix.runtime.sections.folded.wall_points import (
     motion_of_points,
@@ -50,17 +47,20 @@ def warn_of_thin_walls(cases: dict[str, Case]) -> None:
     for system in dict.fromkeys(case.solution.system for case in cases.values()):
         own = {n: case for n, case in cases.items() if case.solution.system is system}
         frame, trials = system.frame, []
-        for k, rows, body in _thin_members(system.groups):
-            lags += _lags(own, k, rows, body)
-            group, loads = system.groups[k], frame.loads.on_members
-            rows = rows[np.isin(group.members[rows], loads.member[loads.placed])]
-            if len(rows):
-                member = int(group.members[rows[group.loading.length[rows].argmin()]])
-                trials.append(
-                    (frame.axes.length[member] / body.size, member, group, body)
-                )
-        for _, member, group, body in sorted(trials, key=lambda t: t[:2])[:MOST_TRIALS]:
-            bends += _distortions(own, group, member, body)
+        loads = frame.loads.on_members
+        for k, survey, numbers in _thin_groups(system.groups):
+            lags += _lags(own, k, survey, numbers)
+            group = system.groups[k]
+            loaded = np.isin(group.members, loads.member[loads.placed])
+            rows = np.flatnonzero(loaded & survey.thin[numbers])
+            depths = group.loading.length[rows] / survey.size[numbers[rows]]
+            order = np.argsort(depths, kind="stable")
+            firsts = np.sort(np.unique(numbers[rows[order]], return_index=True)[1])
+            for i in order[firsts[:MOST_TRIALS]]:
+                trials.append((depths[i], int(group.members[rows[i]]), group))
+        for _, member, group in sorted(trials, key=lambda t: t[:2])[:MOST_TRIALS]:
+            profile = group.properties.profiles[group.properties.profile_of[member]]
+            bends += _distortions(own, group, member, walls_of(profile.sections[0]))
     for found, effect in (
         (lags, "shear lag is likely to raise its greatest stress"),
         (bends, "distortion is likely to raise the displacement under its load"),
@@ -79,42 +79,45 @@ def warn_of_thin_walls(cases: dict[str, Case]) -> None:
             )
 
 
-def _thin_members(groups: list[Group]) -> Iterator[tuple[int, Array, Network]]:
-    """A group's number, its rows that share one thin section, and that section."""
+def _thin_groups(groups: list[Group]) -> Iterator[tuple[int, WallSurvey, Array]]:
+    """The number of each group with thin walls, its sections, and that of each member."""
     for k, group in enumerate(groups):
-        profiles = group.properties.profiles
+        if group.theory.hinged.any():
+            continue
         own = group.properties.profile_of[group.members]
-        for number in () if group.theory.hinged.any() else np.unique(own):
-            body = rigid_walls(group.theory, profiles[number].sections[0])
-            if body is not None and is_thin(body):
-                yield k, np.flatnonzero(own == number), body
+        present, numbers = np.unique(own, return_inverse=True)
+        profiles = group.properties.profiles
+        sections = [profiles[number].sections[0] for number in present.tolist()]
+        if (survey := WallSurvey(group.theory, sections)).thin.any():
+            yield k, survey, numbers
 
 
 def _lags(
-    cases: dict[str, Case], k: int, rows: Array, body: Network
+    cases: dict[str, Case], k: int, survey: WallSurvey, numbers: Array
 ) -> Iterator[Excess]:
     """The share by which the stress at a web exceeds the greatest of beam theory, among
-    the members of one section."""
+    the members of one section. For each case and axis, that of the worst section."""
     names, solved = list(cases), list(cases.values())
     group = solved[0].solution.system.groups[k]
-    fields, largest = group.theory.fields, [np.abs(c.reactions).max() for c in solved]
+    fields = group.theory.fields
+    largest = np.array([np.abs(case.reactions).max() for case in solved])
     for axis, bent in enumerate((("rz", "uy"), ("ry", "uz"))):
-        if not (reach := lag_length(body, axis)) or not {*bent} <= {*fields}:
+        if not survey.lag[axis].any() or not {*bent} <= {*fields}:
             continue
-        # The moment that strains the farthest fibre as much as a unit axial force does.
-        lever = body.bending[axis, axis] / body.EA / np.abs(body.points[:, axis]).max()
         places = [len(fields) + fields.index(n) for n in (*bent, fields[0])]
         for part, found in in_batches(solved, {k: places}):
-            pieces = np.flatnonzero(np.isin(found[k].pieces.row, rows))
-            members = group.members[found[k].pieces.row[pieces]]
-            terms = found[k].terms[pieces, :, :, None]
-            M, V, N = np.abs(evaluate(terms, lobatto(9))).transpose(1, 2, 0, 3)
-            M = M + N * lever
-            each = zip(names[part], largest[part], M.max(axis=(1, 2)), M + reach * V)
-            for name, reaction, moment, raised in each:
-                if moment > 1e-9 * body.size * reaction:
-                    member = members[raised.max(axis=1).argmax()]
-                    yield float(raised.max() / moment - 1), int(member), name
+            pieces = np.flatnonzero(survey.lag[axis, numbers[found[k].pieces.row]])
+            rows = found[k].pieces.row[pieces]
+            own, terms = numbers[rows], found[k].terms[pieces, :, :, None]
+            M, V, N = np.abs(evaluate(terms, lobatto(9))).swapaxes(0, 1)
+            M = M + N * survey.lever[axis, own, None, None]
+            moments = np.zeros((len(survey.size), M.shape[1]))
+            np.maximum.at(moments, own, M.max(axis=2))
+            moments[moments <= 1e-9 * np.outer(survey.size, largest[part])] = np.inf
+            raised = (M + survey.lag[axis, own, None, None] * V).max(axis=2)
+            for name, ratios in zip(names[part], (raised / moments[own]).T):
+                member = group.members[rows[ratios.argmax()]]
+                yield float(ratios.max() - 1), int(member), name
 
 
 def _distortions(

@@ -12,7 +12,7 @@ from directrix.runtime.sections.cross_section import Section
 from directrix.runtime.sections.drawn import DrawnSection, named
 from directrix.runtime.sections.figures import SHAPES
 from directrix.runtime.sections.given import CAPACITIES
-from directrix.runtime.sections.substances import UNNAMED
+from directrix.runtime.sections.substances import UNNAMED, Substance
 from directrix.runtime.sections.walls.laminate import Laminate
 from directrix.runtime.sections.walls.network import Strip
 from directrix.runtime.sections.walls.thin_walled import ThinWalled
@@ -33,19 +33,25 @@ class MidLines(ThinWalled):
     junctions: Array  # the points at which the outline is thicker than its walls
 
 
-def walls_of(section: Section) -> ThinWalled:
-    """The section's own walls, or those on the mid-lines of its shape."""
-    if isinstance(section, DrawnSection) and isinstance(section.body, ThinWalled):
-        return section.body
+def sketch_of(section: Section) -> tuple[Sketch, Substance]:
     shape, sizes = section.shape if isinstance(section, DrawnSection) else ("", {})
     if not isinstance(section, DrawnSection) or shape not in SKETCHES:
         raise ModelError(
             "it has no walls: give walls, a thin-walled shape or a profile"
         )
-    points, walls, junctions = SKETCHES[shape](**sizes)
-    stuff = section.body.substances[0]
+    sketch, stuff = SKETCHES[shape](**sizes), section.body.substances[0]
     if any(stuff.fibres):
         raise ModelError("fibres at an angle need walls: draw them, with a laminate")
+    return sketch, stuff
+
+
+def walls_of(section: Section) -> ThinWalled:
+    """The section's own walls, or those on the mid-lines of its shape."""
+    if isinstance(section, DrawnSection) and isinstance(section.body, ThinWalled):
+        return section.body
+    (points, walls, junctions), stuff = sketch_of(section)
+    assert isinstance(section, DrawnSection)
+    shape, sizes = section.shape
     strips = [
         Strip(a, b, Laminate(None, (stuff,), (0.0,), (t,)))
         for chain, t in walls
