@@ -5,7 +5,7 @@ from copy import deepcopy
 
 import numpy as np
 import pytest
-from helpers import ROOT, close
+from helpers import ROOT, assert_same, close
 from thin_members import box, channel, thin_beam
 
 from directrix.runtime.sections.full_law import fold_ties
@@ -19,6 +19,31 @@ CASES = [c for c in SCRIPT["CASES"] if c["run"] != "buckle" or "1000" in c["name
 def test_shell_models(case):
     expected = [check["value"] for check in case["expect"]]
     assert SCRIPT["values"](case, "folded") == close(expected, 0.01)
+
+
+OTHERS = runpy.run_path(ROOT / "benchmarks" / "other_members.py")
+# As that script prints them from CalculiX 2.20: the place, and uy and uz of each point.
+# fmt: off
+VALUES = {
+    "Z of [45/-45/0/90]s": (900,
+        [[-0.3373, 0.65856], [-0.33648, 0.65856], [-0.33644, 0.65567], [-0.33533, 0.65567]]),
+    "hat of [0/0/60/60], clamped twice, under pressure": (300,
+        [[-0.23772, 0.02219], [-0.05168, 0.02209], [-0.04412, 0.00156],
+         [-0.04412, -0.00156], [-0.05168, -0.02209], [-0.23772, -0.02219]]),
+    "two steel cells, propped, with a diaphragm": (4160.49,
+        [[-1.18253, 0.0574], [-0.6987, 0.06693], [-0.53035, 0.06945],
+         [-0.47123, -0.16773], [-0.69842, -0.16602], [-1.2333, -0.15716]]),
+    "angle of [30/-30]2": (400, [[0.15129, -0.00742], [0.15186, 0.25259], [0.32846, 0.25227]]),
+    "steel I, buckling under a line load": (0, [3.60142]),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("name", VALUES)
+def test_other_members_in_metres_and_askew(name):
+    trial, (s, expected) = OTHERS["TRIALS"][name], VALUES[name]
+    skew = OTHERS["FORK"] not in trial.ends
+    assert_same(OTHERS["by_walls"](trial, s, 1e-3, skew), expected, 0.01)
 
 
 def tip_flexibility(section, length, **keys):
@@ -44,6 +69,15 @@ def test_a_long_member_tends_to_the_full_law(shape, tolerance, allowed, walls):
         roots = np.sqrt(expected.diagonal())
         gaps.append(np.abs((found - expected) / np.outer(roots, roots)).max())
     assert gaps[0] > 7 * gaps[1] > 49 * gaps[2] and gaps[2] < allowed
+
+
+def test_a_million_depths_lose_no_coupling():
+    found, expected = (
+        tip_flexibility(channel(laminate="plies"), 1e8, theory=theory)[:3, :3]
+        for theory in ("folded", "anisotropic")
+    )
+    roots = np.sqrt(expected.diagonal())
+    assert np.abs((found - expected) / np.outer(roots, roots)).max() < 2e-4
 
 
 def test_a_clamp_takes_an_eighth_from_the_sideways_deflection_of_a_box(monkeypatch):
