@@ -64,11 +64,16 @@ def finite_strips() -> Any:
 
 
 def main() -> None:
+    from other_members import FIXED, TRIALS, data_of
     from shell_errors import CASES
 
-    for case in (case for case in CASES if case["run"] == "solve"):
-        first = case["model"]["loads"][0]["case"]
-        loads = [load for load in case["model"]["loads"] if load["case"] == first]
+    cells = TRIALS["two steel cells, propped, with a diaphragm"]
+    cells = cells._replace(ends=FIXED, diaphragms=())
+    more = {"name": "Two steel cells", "run": "solve", "model": data_of(cells)}
+
+    for case in (case for case in (*CASES, more) if case["run"] == "solve"):
+        first = case["model"]["loads"][0].get("case")
+        loads = [load for load in case["model"]["loads"] if load.get("case") == first]
         data = case["model"] | {"loads": loads}
         ours = measure(tip, data)
         line = f"{case['name']}: {ours.seconds:.3g} s, {ours.megabytes:.0f} MB (targets 0.2 and 500)"

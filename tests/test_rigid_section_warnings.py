@@ -135,3 +135,9 @@ def test_shear_buckling_of_a_plate_girder_is_near_that_of_its_walls():
     assert found == close(
         plate_girder("folded", 4000, tolerance=0.03).buckle().factors[0], 0.1
     )
+
+
+def test_a_little_shear_does_not_name_the_mode():
+    m = thin_beam(box(t=1), 1500, theory="timoshenko")
+    m.load(member="AB", qy=-1)
+    assert reported(m, "local mode at") < 2

@@ -77,7 +77,7 @@ def test_a_million_depths_lose_no_coupling():
         for theory in ("folded", "anisotropic")
     )
     roots = np.sqrt(expected.diagonal())
-    assert np.abs((found - expected) / np.outer(roots, roots)).max() < 2e-4
+    assert np.abs((found - expected) / np.outer(roots, roots)).max() < 1e-3
 
 
 def test_a_clamp_takes_an_eighth_from_the_sideways_deflection_of_a_box(monkeypatch):

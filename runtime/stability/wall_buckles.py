@@ -25,6 +25,7 @@ from directrix.runtime.statics.rigid_sections import MOST_TRIALS, remedy, span_o
 SAFE = (0.05, 0.5)
 ROUGH = 0.01  # the tolerance of a trial
 MARGIN = 0.98
+BY_SHEAR = 0.9  # a mode is named for shear if that lowers its factor to this share
 
 
 class _Suspect(NamedTuple):
@@ -51,8 +52,9 @@ def warn_of_wall_buckles(
         if (lowest := _lowest(each, span_of(frame, each.member)))
     ]
     if found and min(found)[0] < MARGIN * factor:
-        own, kind, member, sheared = min(found)
-        kind += " mode" + " in shear" * sheared
+        own, kind, member, _ = min(found)
+        unsheared = min((each[0] for each in found if not each[3]), default=np.inf)
+        kind += " mode" + " in shear" * bool(own < BY_SHEAR * unsheared)
         when = (
             f"at a factor of about {own:.3g}, below {factor:.4g}"
             if own

@@ -30,6 +30,7 @@ class MidLines(ThinWalled):
     """Walls that stand for a solid `outline`, whose torsion they are to have."""
 
     outline: Body
+    rounded: bool
     junctions: Array  # the points at which the outline is thicker than its walls
 
 
@@ -64,7 +65,7 @@ def walls_of(section: Section) -> ThinWalled:
         if fillets > 0:
             booms = dict.fromkeys(junctions, (fillets / len(junctions), stuff))
             body = MidLines(points, strips, booms)
-    body.outline = section.body
+    body.outline, body.rounded = section.body, bool(sizes.get("r") or "d" in sizes)
     body.junctions = np.array([body.names.index(name) for name in junctions], int)
     return body
 

@@ -7,6 +7,8 @@ import numpy as np
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.sections.folded.mid_lines import MidLines
 
+FOIL = 2e-3  # thickness per size; sharp folds change J by less than that share
+
 
 class OutlineTorsion(NamedTuple):
     gain: float  # on the walls' stiffness against shear in their planes
@@ -19,6 +21,10 @@ def made_up(body: MidLines, GJ: float, by_flow: float) -> OutlineTorsion:
     In a cell the difference comes from the path of that flow. On the folds it would
     clamp the walls against buckling, for it is far more than their own t^3 / 3.
     """
+    if (
+        not body.rounded and body.t.max() < FOIL * body.size
+    ):  # whose outline is slow to mesh
+        return OutlineTorsion(1.0, np.zeros(0))
     lacking = body.outline.torsion.GJ - GJ
     if body.cells:
         return OutlineTorsion(1 + lacking / by_flow, np.zeros(0))
