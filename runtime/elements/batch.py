@@ -15,6 +15,7 @@ from directrix.runtime.numerics.piecewise import Piecewise, gauss, lobatto, thro
 
 WIDE = 150  # unknowns in a member, from which a matrix for each piece is too much
 CELLS = 128  # at once, which keeps the temporary arrays small
+POWERS = 12  # the highest that keep their digits; a cell of more is given in parts
 
 
 class Batch:
@@ -270,17 +271,20 @@ class Batch:
         """(cells, columns, n, terms), from (members, size, columns)."""
         width = self.ends.shape[2]
         local = np.hstack([self.ends @ unknowns[:, :width], unknowns[:, width:]])
-        cell = np.arange(len(self.cells))
+        cell, top = np.arange(len(self.cells)), int(self.basis.degrees.max())
         coefficients = self.shapes[self._alike(cell)] @ local[self.cells.row]
         turning = self.group.frame.axes.turning[self.members].any()
-        t = lobatto(15 if turning else int(self.basis.degrees.max()) + 1)
-        models = np.repeat(np.arange(len(self.shapes)), len(t))
-        table = self.models.values(models, self.models.cells.points(t)[1])
-        table = table.reshape(len(self.shapes), len(t) * self.n, -1)
+        t = lobatto(15 if turning else min(top, POWERS) + 1)
+        parts = 1 if top <= POWERS else top // 3
+        fractions = ((np.arange(parts)[:, None] + t) / parts).ravel()
+        models = np.repeat(np.arange(len(self.shapes)), len(fractions))
+        table = self.models.values(models, self.models.cells.points(fractions)[1])
+        table = table.reshape(len(self.shapes), len(fractions) * self.n, -1)
         values = (table[self._alike(cell)] @ coefficients).reshape(
-            len(cell), len(t), self.n, -1
+            len(cell) * parts, len(t), self.n, -1
         )
-        return Piecewise(self.cells, through(values.transpose(0, 3, 2, 1), t))
+        pieces = self.cells.divided(np.full(len(cell), parts))
+        return Piecewise(pieces, through(values.transpose(0, 3, 2, 1), t))
 
     def _alike(self, cell: Array) -> Array:
         return self.model[cell // self.each] * self.each + cell % self.each

@@ -5,13 +5,16 @@ from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import solve_triangular
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from directrix.errors import ModelError
+from directrix.progress import watched
 from directrix.runtime.numerics.arrays import Array
 
 DENSE = 500  # unknowns
+SHARE = 8  # unknowns for each mode, up to which finding all modes is quicker
+FAINT = 1e-5  # of the largest value of a dense problem
 FAR = 1e11  # times the eigenvalue nearest zero: farther ones are round-off
 
 
@@ -52,6 +55,7 @@ class Eigenproblem:
         """If `rough`, the values are only upper bounds, and modes may be skipped."""
         self.pencil, self.rough = pencil, rough
 
+    @watched("eigenvalues")
     def lowest(
         self, count: int, shift: float = 0.0, hint: float = 0.0
     ) -> tuple[Array, Array]:
@@ -60,7 +64,7 @@ class Eigenproblem:
         `hint` is an estimate of the lowest one, if there is any.
         """
         size, nothing = self.pencil.size, (np.zeros(0), np.zeros((self.pencil.size, 0)))
-        if size <= max(DENSE, 3 * count):
+        if size <= max(DENSE, SHARE * count):
             return self._dense(count, shift) if size else nothing
         if hint:
             with suppress(ArpackError):
@@ -98,12 +102,19 @@ class Eigenproblem:
 
     def _dense(self, count: int, shift: float) -> tuple[Array, Array]:
         unit = np.eye(self.pencil.size)
-        values, vectors = scipy.linalg.eigh(
-            self.pencil.weigh(unit), self.pencil.at(shift).apply(unit)
-        )
+        A, B = self.pencil.at(shift).apply(unit), self.pencil.weigh(unit)
+        values, vectors = _all_modes(B, A)
         floor = max(np.abs(values).max() / FAR / 100, 1 / self.pencil.farthest)
-        real = np.flatnonzero(values > floor)[::-1][:count]
-        return shift + 1 / values[real], vectors[:, real]
+        real = np.flatnonzero(values > floor)[::-1][: count + count // 4 + 10]
+        values, vectors = values[real], vectors[:, real]
+        # All have the round-off of the largest, so the faint ones are found again alone.
+        faint = np.flatnonzero(values < FAINT * values.max(initial=0))
+        if len(faint) and faint[0] < count:
+            own = vectors[:, faint]
+            found, turn = np.linalg.eigh(own.T @ (B @ own))
+            values[faint], vectors[:, faint] = found[::-1], own @ turn[:, ::-1]
+        count = min(count, (values > floor).sum())
+        return shift + 1 / values[:count], vectors[:, :count]
 
     def _nearest(self, A: Shifted) -> float:
         """From the shift to the nearest eigenvalue on either side, roughly."""
@@ -153,3 +164,18 @@ class Eigenproblem:
             if self.rough or self.pencil.at(check).negatives <= (lowest < check).sum():
                 return lowest, vectors[:, best]
         raise ArpackError(1)
+
+
+def _all_modes(B: Array, A: Array) -> tuple[Array, Array]:
+    """B x = μ A x, with xᵀ A x = 1. The last rows of A are often those of an identity.
+
+    numpy's routines, unlike scipy's, let the progress be drawn meanwhile.
+    """
+    other = np.flatnonzero((np.count_nonzero(A, axis=1) != 1) | (A.diagonal() != 1))
+    head = slice(other.max(initial=0) + 1)
+    root, B = np.linalg.cholesky(A[head, head]), B.copy()
+    B[head] = solve_triangular(root, B[head], lower=True)
+    B[:, head] = solve_triangular(root, B[:, head].T, lower=True).T
+    values, vectors = np.linalg.eigh(B)
+    vectors[head] = solve_triangular(root, vectors[head], "T", lower=True)
+    return values, vectors

@@ -93,14 +93,14 @@ class Shapes:
 def _peaks(terms: Array) -> Array:
     """(1, modes): the value of largest size among (polynomials, modes, terms)."""
     sampled = np.abs(evaluate(terms[:, :, None], np.linspace(0, 1, 5))).max(axis=2)
-    out = np.zeros((1, terms.shape[1]))
-    for mode, sizes in enumerate(sampled.T):
-        near = terms[sizes >= 0.8 * sizes.max(), mode]
-        values = evaluate(near[:, None], turning_points(near)).ravel()
-        out[0, mode] = values[
-            (np.abs(values) >= (1 - 1e-9) * np.abs(values).max()).argmax()
-        ]
-    return out
+    mode, row = np.nonzero((sampled >= 0.8 * sampled.max(axis=0)).T)
+    near = terms[row, mode]
+    values = evaluate(near[:, None], turning_points(near))
+    mode, values = np.repeat(mode, values.shape[1]), values.ravel()
+    first = np.searchsorted(mode, np.arange(terms.shape[1]))
+    sizes = np.maximum.reduceat(np.abs(values), first)
+    peaks = np.flatnonzero(np.abs(values) >= (1 - 1e-9) * sizes[mode])
+    return values[None, peaks[np.searchsorted(peaks, first)]]
 
 
 class Mode(Displaced, Displayed):

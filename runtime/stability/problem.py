@@ -180,7 +180,8 @@ class Problem(ABC):
             )
             if len(values) == count:
                 self._resolve(values[-1])
-        for rounds_left in reversed(range(12)):
+        rounds = 11 + count.bit_length()
+        for rounds_left in reversed(range(rounds)):
             discrete = Discrete(self.reduced, self.meshes, self.constant, self.scaled)
             values, vectors = self.eigen(discrete, count)
             change = (
@@ -188,7 +189,7 @@ class Problem(ABC):
                 if values.shape == before.shape
                 else np.inf
             )
-            if rounds_left < 11 and change <= SETTLED * values.max(initial=0):
+            if rounds_left < rounds - 1 and change <= SETTLED * values.max(initial=0):
                 break
             if len(values) < count:
                 changed = any([mesh.double() for mesh in self.meshes])
@@ -197,10 +198,8 @@ class Problem(ABC):
             if not changed:
                 break
             beams = (m for m in self.meshes if isinstance(m, CellMesh) and not m.fixed)
-            cells = max(
-                ((m.cells.last - m.cells.first).max() for m in beams), default=0
-            )
-            if not rounds_left or np.isfinite(change) and cells > 60 + 2 * count:
+            cells = max((mesh.counts.max() for mesh in beams), default=0)
+            if not rounds_left or np.isfinite(change) and cells > 59 + 4 * count:
                 warnings.warn(
                     f"the eigenvalues still changed by {change / values.max():.0e} in the last "
                     "refinement: the mode is local, as when a member buckles in pure shear "
