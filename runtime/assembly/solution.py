@@ -10,7 +10,7 @@ from directrix.runtime.assembly.system import System
 from directrix.runtime.elements.group import Group
 from directrix.runtime.numerics.arrays import Array, spread
 from directrix.runtime.numerics.piecewise import Piecewise
-from directrix.runtime.numerics.weighted import times
+from directrix.runtime.numerics.weighted import times, weighed_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +68,25 @@ class Case:
         factors = self.solution.factors
         if isinstance(factors, np.ndarray) or self.columns is None:
             return self.of(factors)
+        cases, own = self.acting
+        out = np.zeros((factors.shape[0], *own.shape[1:]))
+        out[cases] = own
+        return out
+
+    @property
+    def acting(self) -> tuple[Array, Array]:
+        """The load cases that take part, and the factors on those alone."""
+        factors = self.solution.factors
+        if isinstance(factors, np.ndarray) or self.columns is None:
+            factors = self.of(factors)
+            return (cases := weighed_rows(factors)), factors[cases]
         starts = factors.indptr[self.columns]
         column, k = spread(factors.indptr[self.columns + 1] - starts)
         entries = starts[column] + k
-        out = np.zeros((factors.shape[0], *self.weights.shape[1:]))
-        terms = (factors.data[entries] * self.weights[column].T).T
-        np.add.at(out, factors.indices[entries], terms)
-        return out
+        cases, row = np.unique(factors.indices[entries], return_inverse=True)
+        own = np.zeros((len(cases), *self.weights.shape[1:]))
+        np.add.at(own, row, (factors.data[entries] * self.weights[column].T).T)
+        return cases, own
 
     @property
     def gaps(self) -> Array | None:
@@ -98,14 +110,18 @@ class Case:
 
     def fields(self, group: int) -> Piecewise:
         """(pieces, 2n, terms)."""
-        members = self.solution.system.groups[group]
-        if members.batched:
-            alone = stacked([self])
-            found = members.fields(alone.displacements, alone.factors, alone.gaps)
+        if self.solution.system.groups[group].batched:
+            found = stacked([self]).afresh(group)
             return Piecewise(found.pieces, found.terms[:, 0])
         found = self.solution.fields(group)
         terms = found.terms if self.columns is None else found.terms[:, self.columns]
         return Piecewise(found.pieces, np.einsum("pcqt,c->pqt", terms, self.weights))
+
+    def afresh(self, group: int) -> Piecewise:
+        """(pieces, cases, 2n, terms) of `stacked` cases, in a group that is batched."""
+        cases, factors = self.acting
+        recover = self.solution.system.groups[group].fields
+        return recover(self.displacements, factors, self.gaps, cases)
 
 
 def stacked(cases: Sequence[Case]) -> Case:

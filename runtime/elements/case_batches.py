@@ -22,12 +22,13 @@ FIELDS = 200_000  # members times cases, whose fields are held at once
 
 def batch_size(loading: Loading) -> int:
     """How many cases to take at once: about as many as cut each member once."""
-    if loading.cases <= LEAST:
+    least = LEAST // 4 if loading.theory.walls else LEAST  # which have far more fields
+    if loading.cases <= least:
         return loading.cases
     members = len(loading.members)
     cuts = len(loading.pieces()) - members
-    size = min((members + LEAST) * loading.cases // max(cuts, 1), FIELDS // members)
-    return min(max(size, LEAST), MOST, loading.cases)
+    size = min((members + least) * loading.cases // max(cuts, 1), FIELDS // members)
+    return min(max(size, least), MOST, loading.cases)
 
 
 def alike(element: Element, loading: Loading) -> Element:

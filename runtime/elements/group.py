@@ -17,7 +17,7 @@ from directrix.runtime.elements.element import Element
 from directrix.runtime.elements.exact import Exact
 from directrix.runtime.elements.loading import Loading
 from directrix.runtime.elements.polynomial import Polynomial
-from directrix.runtime.elements.releases import Releases, cleaned
+from directrix.runtime.elements.releases import EVERY, Releases, cleaned
 from directrix.runtime.elements.ritz import FiniteElements, degrees_of
 from directrix.runtime.frame.member_properties import Properties
 from directrix.runtime.frame.resolved import Frame
@@ -128,16 +128,28 @@ class Group:
             else ends - self.stretch[:, None] * gaps[self.members, None]
         )
 
-    def fields(self, u: Array, factors: Array, gaps: Array | None = None) -> Piecewise:
-        """(pieces, columns, 2n, terms): the node line's fields, then internal forces."""
-        return self.fields_between(self.ends(u, gaps), factors)
+    def fields(
+        self,
+        u: Array,
+        factors: Array,
+        gaps: Array | None = None,
+        cases: Array | slice = EVERY,
+    ) -> Piecewise:
+        """(pieces, columns, 2n, terms): the node line's fields, then internal forces.
 
-    def fields_between(self, ends: Array, factors: Array) -> Piecewise:
+        If the group is `batched`, `factors` may be those of some load `cases` alone.
+        """
+        return self.fields_between(self.ends(u, gaps), factors, cases)
+
+    def fields_between(
+        self, ends: Array, factors: Array, cases: Array | slice = EVERY
+    ) -> Piecewise:
         """The same from each member's own end values, (members, ENDS, columns)."""
-        ends = self.releases.complete(ends, factors)
-        element = self.element
+        ends, element = self.releases.complete(ends, factors, cases), self.element
         if self.batched:
-            element = alike(element, self.loading.mixed(factors))
+            loading = self.loading
+            loading = loading if isinstance(cases, slice) else loading.of_cases(cases)
+            element = alike(element, loading.mixed(factors))
             factors = np.eye(factors.shape[1])
         state = element.fields(ends, factors)
         pieces, n = state.pieces, len(self.theory.fields)

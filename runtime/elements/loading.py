@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -56,14 +55,13 @@ class Loading:
         """A load case for each column of `factors`."""
         return self._changed(factors.shape[1], lambda loads: loads.mixed(factors))
 
+    def of_cases(self, cases: Array) -> Self:
+        """Some of the cases, which are counted anew."""
+        return self._changed(len(cases), lambda loads: loads.of_cases(cases))
+
     def inside(self, cases: slice) -> Self:
-        """Some of the cases, on just the members that they load between the ends."""
-
-        def chosen(loads: MemberLoads) -> MemberLoads:
-            loads = loads[(loads.case >= cases.start) & (loads.case < cases.stop)]
-            return replace(loads, case=loads.case - cases.start)
-
-        part = self._changed(cases.stop - cases.start, chosen)
+        """The same, on just the members that they load between the ends."""
+        part = self.of_cases(np.arange(cases.start, cases.stop))
         part.outer = part.outer[np.zeros(0, dtype=int)]
         part.members = np.union1d(part.distributed.member, part.inner.member)
         part.length = self.frame.axes.length[part.members]

@@ -9,6 +9,7 @@ from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.weighted import times
 
 SPENT = 1e-12  # a stiffness that falls below this share of itself is round-off
+EVERY = slice(None)
 
 
 class EndSprings(NamedTuple):
@@ -108,10 +109,15 @@ class Releases:
         mine = np.flatnonzero(np.isin(self.rows, rows) & self._loose.any(axis=(1, 2)))
         return np.searchsorted(rows, self.rows[mine]), _square(self._loose[mine])
 
-    def complete(self, ends: Array, factors: Array) -> Array:
-        """Fill in the released end values of (members, ENDS, columns)."""
+    def complete(
+        self, ends: Array, factors: Array, cases: Array | slice = EVERY
+    ) -> Array:
+        """Fill in the released end values of (members, ENDS, columns), under `factors`
+        on these load cases."""
         if len(self.rows):
-            ends[self.rows] = self.own_ends(ends[self.rows], times(self._f, factors))
+            ends[self.rows] = self.own_ends(
+                ends[self.rows], times(self._f[:, :, cases], factors)
+            )
         return ends
 
     def own_ends(self, nodes: Array, loads: Array) -> Array:

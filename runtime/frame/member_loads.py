@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from directrix.runtime.numerics.arrays import Array, count_up_to, spread
-from directrix.runtime.numerics.weighted import weighed_rows
 
 # The columns of MemberLoads.values; the extra fields follow.
 ACTION, HEATING, STRAINING = slice(0, 6), slice(6, 9), slice(9, 12)
@@ -48,11 +47,22 @@ class MemberLoads:
 
     def mixed(self, factors: Array) -> MemberLoads:
         """The loads of several combinations, with a case for each column of `factors`."""
-        acting = np.flatnonzero(np.isin(self.case, weighed_rows(factors)))
-        case, row = np.nonzero(factors[self.case[acting]].T)
-        loads = self[acting[row]]
+        case, row = np.nonzero(factors[self.case].T)
+        loads = self[row]
         values = loads.values * factors[loads.case, case, None, None]
         return replace(loads, case=case, values=values)
+
+    def of_cases(self, cases: Array) -> MemberLoads:
+        """The loads of some cases, which are counted anew. No other load is looked at."""
+        order, known = self._by_case
+        first = known.searchsorted(cases)
+        case, k = spread(known.searchsorted(cases, "right") - first)
+        return replace(self[order[first[case] + k]], case=case)
+
+    @cached_property
+    def _by_case(self) -> tuple[Array, Array]:
+        order = np.argsort(self.case, kind="stable")
+        return order, self.case[order]
 
     @cached_property
     def uniform(self) -> bool:

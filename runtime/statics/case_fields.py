@@ -37,7 +37,7 @@ def _reader(
     group = solution.system.groups[k]
 
     def afresh(batch: Case) -> Piecewise:
-        found = group.fields(batch.displacements, batch.factors, batch.gaps)
+        found = batch.afresh(k)
         return Piecewise(found.pieces, found.terms[:, :, places].swapaxes(1, 2))
 
     if group.batched:
