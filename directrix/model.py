@@ -99,7 +99,7 @@ class Model(Keywords):
     ) -> Result:
         """Solve every load case and combination, or those named in `cases`.
 
-        `backend` is "numpy", "numba", or "auto", which compiles for large models.
+        `backend` is "numpy", "numba", or "auto", which compiles where that has paid.
         With `geometric="axial"`, only axial forces enter the second-order terms.
         With `large_rotations`, members may turn through any angle. `progress` says
         whether to show how far it is; by default, a long run in a terminal does.

@@ -10,6 +10,7 @@ os.environ.setdefault(
     "NUMBA_CACHE_DIR", str(Path(__file__).parent.parent / "build" / "numba")
 )
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already share the cores
+os.environ["DIRECTRIX_BACKEND"] = "numpy"  # no test inherits what another has loaded
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 

@@ -9,7 +9,7 @@ from helpers import EI, ROOT, assert_same, beam, close, frame
 from randomised import random_frame
 
 import directrix as dx
-from directrix.runtime.numerics import factor
+from directrix.runtime.numerics import backends, factor
 
 
 def continuous_beam(spans):
@@ -29,14 +29,21 @@ def continuous_beam(spans):
     return m
 
 
-def test_a_large_model_uses_the_compiled_kernels():
-    r = continuous_beam(4).solve()
-    assert r.reactions()[:, 0].sum() == close(-24)
-    m = continuous_beam(100_000)
-    assert m.assemble().loads["default"].sum() == close(600_000)
-    assert sys.modules[
-        "directrix.generated.bernoulli_plane_numba"
-    ].stiffness_batch.signatures
+def test_a_large_model_uses_the_compiled_kernels(monkeypatch, tmp_path):
+    """Once they are cached, which a solve with backend="numba" sees to."""
+    continuous_beam(4).solve(
+        backend="numba"
+    )  # numba keeps the cache that it starts with
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.delenv(backends.VARIABLE)
+    monkeypatch.setattr(backends, "POLICY", backends.Policy())
+    continuous_beam(4).solve(backend="numba")
+    monkeypatch.setattr(backends, "POLICY", backends.Policy())
+    monkeypatch.setattr(backends, "START", backends.START / 30)
+    assert continuous_beam(4).solve().reactions()[:, 0].sum() == close(-24)
+    assert not backends.POLICY.started
+    assert continuous_beam(100_000).assemble().loads["default"].sum() == close(6e5)
+    assert backends.POLICY.accounts["assembly"].loaded
 
 
 def test_python_work_does_not_grow_with_the_members():

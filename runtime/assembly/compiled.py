@@ -28,7 +28,7 @@ def assemble(group: Group) -> sparse.csr_array:
     data, columns = np.empty(size), np.empty(size, dtype=index)
     places = np.array([nodal.index(name) if name in nodal else -1 for name in STANDARD])
     shared = (
-        np.ascontiguousarray(group.stiffness),
+        np.require(group.stiffness, float, ["C", "W"]),
         *axes,
         ends,
         first,

@@ -2,6 +2,7 @@
 
 from copy import copy
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +11,10 @@ from directrix.runtime.elements.group import Group, elements
 from directrix.runtime.elements.inner_stability import check_between_nodes
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.backends import Twin, either
 from directrix.runtime.numerics.compressed import gather, scatter
+
+ASSEMBLY = Twin("assembly", Path(__file__).with_name("compiled.py"), 4e9)
 
 
 class System:
@@ -64,13 +68,21 @@ class System:
 
 def stiffness_of(group: Group) -> sparse.csr_array:
     frame = group.frame
-    plain = not (group.theory.extras or group.theory.walls or frame.has_offsets)
-    if frame.compiled and plain:
+
+    def plain() -> sparse.csr_array:
+        blocks = group.turn.swapaxes(1, 2) @ group.stiffness @ group.turn
+        return scatter(blocks, group.dofs, frame.dofs.count)
+
+    def compiled() -> sparse.csr_array:
         from directrix.runtime.assembly.compiled import assemble
 
         return assemble(group)
-    blocks = group.turn.swapaxes(1, 2) @ group.stiffness @ group.turn
-    return scatter(blocks, group.dofs, frame.dofs.count)
+
+    if group.theory.extras or group.theory.walls or frame.has_offsets:
+        return plain()
+    saving = len(group.members) * (20 * (2 * frame.dofs.width) ** 2 - 400)
+    saving -= 10 * frame.dofs.width * frame.dofs.count  # a block for every node
+    return either(frame.backend, ASSEMBLY, saving, plain, compiled)
 
 
 def node_blocks(matrix: sparse.sparray, nodes: Array, width: int) -> Array:

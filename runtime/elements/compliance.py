@@ -62,7 +62,7 @@ class Compliance:
         self.turning = SparseStack()
         if axes.turning[members].any():
             self.turning = on_grid(
-                lambda *where: properties.call("turning", *where),
+                properties.turning,
                 members,
                 grid,
                 bool(axes.varying[members].any()),

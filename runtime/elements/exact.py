@@ -6,9 +6,9 @@ import numpy as np
 
 from directrix.generated import span_collocation as collocation
 from directrix.generated import span_mixed
-from directrix.generated.span_mixed import root_rates
+from directrix.generated.span_mixed import by_series, root_rates
 from directrix.runtime.elements.chain import Chain, Joined, transfers
-from directrix.runtime.elements.collocated import polynomials
+from directrix.runtime.elements.collocated import mixed_forms, polynomials
 from directrix.runtime.elements.element import closed_stiffness
 from directrix.runtime.elements.loading import Loading
 from directrix.runtime.elements.meshing import LAYER, REACH, graded, turning_pieces
@@ -16,26 +16,42 @@ from directrix.runtime.numerics.arrays import Array, in_chunks
 from directrix.runtime.numerics.pieces import Pieces
 from directrix.runtime.numerics.piecewise import Piecewise, lobatto
 
+SERIES = 2**13  # pieces times n² that are summed at once, and stay in the cache
+
 
 class Exact:
     """`closed` names the generated stiffness kernel, where one holds."""
+
+    reach = REACH  # radians of a wave in one piece
 
     def __init__(self, loading: Loading, closed: str | None = None) -> None:
         self.loading, self.closed = loading, closed
         self.properties, self.members = loading.properties, loading.members
         self._chunk = collocation.chunk(2 * loading.n)
+        self._backend = loading.frame.backend
+
+    @property
+    def pieces(self) -> Pieces:
+        return self._mesh[0]
 
     @cached_property
-    def pieces(self) -> Pieces:
+    def _mesh(self) -> tuple[Pieces, Array]:
+        """The pieces, and which of them are too short for any solution to grow much."""
         loaded = self.loading.pieces()
         smooth = turning_pieces(self.loading, loaded)
-        if self._constant is None:
-            row, s = smooth.points(lobatto(3))
-            W = self.properties.system(self.members[row], s)
-            fastest, waves = root_rates(W, row, smooth.length, REACH)
-        else:
-            fastest, waves = self._constant[1]
-        return graded(self.loading, smooth, loaded, fastest / LAYER, waves / REACH)
+        fastest, waves = self.rates(smooth)
+        pieces = graded(
+            self.loading, smooth, loaded, fastest / LAYER, waves / self.reach
+        )
+        return pieces, fastest[pieces.row] * pieces.size <= span_mixed.REACH
+
+    def rates(self, smooth: Pieces) -> Array:
+        """The root_rates of the members, on whose pieces W is smooth."""
+        if self._constant is not None:
+            return self._constant[1]
+        row, s = smooth.points(lobatto(3))
+        W = self.properties.system(self.members[row], s)
+        return root_rates(W, row, smooth.length, REACH)
 
     @cached_property
     def _constant(self) -> tuple[Array, Array] | None:
@@ -62,19 +78,16 @@ class Exact:
 
     @cached_property
     def _joined(self) -> Joined:
-        pieces, n = self.pieces, self.loading.n
+        (pieces, short), n = self._mesh, self.loading.n
         mixed = np.empty((len(pieces), 2 * n, 2 * n + self.loading.cases))
-        short = np.zeros(len(pieces), dtype=bool)
+        summed = short & (self._constant is not None)
         if self._constant is not None:
-            W, rates = self._constant
-            short = rates[0, pieces.row] * pieces.size <= span_mixed.REACH
-            for part in in_chunks(np.flatnonzero(short), 16 * self._chunk):
-                mixed[part] = span_mixed.by_series(
-                    W[pieces.row[part]], self.sources[part], pieces.size[part]
-                )
-        for part in in_chunks(np.flatnonzero(~short), self._chunk):
-            mixed[part] = collocation.mixed_form(
-                *self.equations(part), pieces.size[part]
+            for part in in_chunks(np.flatnonzero(summed), SERIES // n**2 + 1):
+                W = self._constant[0][pieces.row[part]]
+                mixed[part] = by_series(W, self.sources[part], pieces.size[part])
+        for part in in_chunks(np.flatnonzero(~summed), self._chunk):
+            mixed[part] = mixed_forms(
+                *self.equations(part), pieces.size[part], short[part], self._backend
             )
         mixed[:, n:, 2 * n :] += self.loading.jumps(pieces)
         return self.join(mixed)
@@ -88,12 +101,15 @@ class Exact:
         return stiffness, np.zeros((*stiffness.shape[:2], self.loading.cases))
 
     def fields(self, ends: Array, factors: Array) -> Piecewise:
-        pieces, terms = self.pieces, []
-        given = self._joined.states(ends, factors)[:, : 2 * self.loading.n]
+        (pieces, short), n, terms = self._mesh, self.loading.n, []
+        states = self._joined.states(ends, factors)
         for part in in_chunks(np.arange(len(pieces)), self._chunk):
             W, sources = self.equations(part)
+            given = states[part, : 2 * n]
+            far = self._joined.mixed[part, :n] @ states[part]
+            marching = (far, short[part], self._backend)
             terms.append(
-                polynomials(W, sources @ factors, given[part], pieces.size[part])
+                polynomials(W, sources @ factors, given, pieces.size[part], marching)
             )
         return Piecewise(pieces, np.concatenate(terms))
 

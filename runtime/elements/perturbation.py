@@ -12,5 +12,5 @@ def on_fields(properties: Properties, members: Array, s: Array, form: Array) -> 
         return form
     n = form.shape[-1] // 2
     change = np.zeros(form.shape) + np.eye(2 * n)
-    change[:, n:, :n] = properties.call("turning", members, s)
+    change[:, n:, :n] = properties.turning(members, s)
     return change.swapaxes(1, 2) @ form @ change

@@ -84,7 +84,7 @@ class Layout(Topology):
     theories: list[GeneratedTheory]  # of each kind
     axes: Axes
     offsets: Array  # (members, 2, 3): from each node to the flexible part
-    compiled: bool  # whether to use the numba kernels
+    backend: str  # "numpy", "numba", or "auto" to weigh each piece of work
     variants: int
     segments: Segments
 

@@ -178,10 +178,7 @@ class Properties:
                 found = segments.length[segments.owner[members]]
             return found.reshape(-1, *[1] * (len(batch) - 1))
 
-        compiled = self.layout.compiled and "length" in self.theory.arguments(kernel)
-        compiled &= not self.theory.varies
-        compiled |= self.layout.compiled and kernel == "series"
-        return self.theory.run(kernel, value, batch, compiled)
+        return self.theory.run(kernel, value, batch, self.layout.backend)
 
     def bending(self, axis: str, members: Array, s: Array) -> Array:
         """The bending stiffness about local y or z, or the nearest principal axis."""
@@ -248,6 +245,12 @@ class Properties:
         back = block_diagonal(back, back)
         return back.swapaxes(1, 2) @ form @ back
 
+    def turning(self, members: Array, s: Array | None = None) -> Array:
+        """The kernel of that name. It finds the curvatures once, not one by one."""
+        s = np.zeros(len(members)) if s is None else s
+        curvatures = zip(CURVATURES, self.layout.axes.curvature(members, s).T)
+        return self.call("turning", members, s, None, **dict(curvatures))
+
     def system(self, members: Array, s: Array | None = None) -> Array:
         """W for the node line, on its curved axis and on its bed."""
         n, W = len(self.theory.fields), np.array(self.call("system", members, s))
@@ -255,7 +258,7 @@ class Properties:
             forward, back = self.canonical(members, s)
             W = forward @ W @ back
         if self.layout.axes.turning[members].any():
-            turning = self.call("turning", members, s)
+            turning = self.turning(members, s)
             W += block_diagonal(-turning, turning.swapaxes(1, 2))
         W[:, n + np.arange(n), np.arange(n)] += self.bed(members)
         return W

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from directrix.errors import ModelError, unknown
+from directrix.errors import ModelError
 from directrix.runtime.frame import slips
 from directrix.runtime.frame.dofs import Dofs, number_dofs, with_shapes
 from directrix.runtime.frame.kinds import theories_of
@@ -22,15 +22,13 @@ from directrix.runtime.frame.supports import Supports, gather_supports
 from directrix.runtime.frame.via import divided
 from directrix.runtime.frame.wall_loads import placed
 from directrix.runtime.kernels.record import GeneratedTheory
+from directrix.runtime.numerics import backends
 from directrix.runtime.numerics.arrays import Array, as_keywords, distinct
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import Imperfection
 
 if TYPE_CHECKING:
     from directrix.runtime.sections.folded.folded_section import FoldedSection
-
-BACKENDS = ("auto", "numpy", "numba")
-COMPILE_FROM = 100_000  # members; below this, starting numba costs more than it saves
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,18 +124,16 @@ def resolve(contents: Contents, backend: str = "auto") -> Frame:
 
 
 def lay_out(contents: Contents, backend: str = "auto") -> Layout:
-    if backend not in BACKENDS:
-        raise ModelError(unknown("backend", backend, BACKENDS))
+    backend = backends.chosen(backend)
     topology = _topology(contents)
     theories = theories_of(topology, contents)
     axes, offsets = place(topology, np.radians(contents.rolls))
-    large = len(topology.members) >= COMPILE_FROM
     whole = Layout(
         **as_keywords(topology),
         theories=theories,
         axes=axes,
         offsets=offsets,
-        compiled=backend == "numba" or backend == "auto" and large,
+        backend=backend,
         variants=1,
         segments=Segments.undivided(topology.members, axes.length),
     )

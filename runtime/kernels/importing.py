@@ -1,17 +1,30 @@
-"""Import a generated module and its compiled twin."""
+"""Import a generated module and its compiled twin, and call a kernel of either."""
 
 import hashlib
 import importlib
+import math
+import re
 import sys
-from functools import cached_property
+import zlib
+from collections.abc import Sequence
+from functools import cache
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from directrix import generated
 from directrix.errors import ModelError
+from directrix.runtime.numerics.arrays import Array
+from directrix.runtime.numerics.backends import CALL, Twin, either
+from directrix.runtime.numerics.threads import in_threads
 
 BUILT_IN = Path(generated.__file__).parent
+LONG = 80  # operations, from which backend="numba" compiles any kernel
+
+Shape = tuple[int, ...]
 
 
 class Twins:
@@ -20,21 +33,86 @@ class Twins:
     def __init__(self, path: Path) -> None:
         self.path, self.numpy = path, _import(path)
         self._twin = path.with_name(f"{path.stem}_numba.py")
-        self._text = self._twin_text()
+        self._text = _twin_text(self._twin)
+        self._name = f"{self.numpy.__name__}.{zlib.crc32(self._text or b'')}"
 
-    @cached_property
+    @property
     def numba(self) -> ModuleType:
-        if not self._twin.exists() or self._twin_text() != self._text:
-            raise ModelError(
-                f"{self._twin} is missing, or has changed since the model loaded its "
-                "theory: generate it, then build the model again"
-            )
-        return _import(self._twin, compiled=True)
+        return _twin_of(self._twin, self._text)
 
-    def _twin_text(self) -> bytes | None:
-        if self.path.parent == BUILT_IN or not self._twin.exists():
-            return None
-        return self._twin.read_bytes()
+    def run(
+        self,
+        kernel: str,
+        arguments: Sequence[ArrayLike],
+        sizes: Sequence[Shape],
+        batch: Shape,
+        shape: Shape,
+        backend: str,
+    ) -> Array:
+        """batch + shape. Each argument broadcasts to the batch and its own size."""
+
+        def plain() -> Array:
+            with np.errstate(all="ignore"):  # callers name the cause of an infinity
+                result = getattr(self.numpy, kernel)(*arguments)
+            full = batch + shape
+            return result if result.shape == full else np.broadcast_to(result, full)
+
+        def compiled() -> Array:
+            columns = []
+            for argument, size in zip(arguments, sizes):
+                column = np.empty(batch + size)
+                column[...] = argument
+                columns.append(column.reshape(rows, *size))
+            out = np.empty((rows, *shape))
+            in_threads(getattr(self.numba, f"{kernel}_batch"), *columns, out)
+            return out.reshape(batch + shape)
+
+        rows = math.prod(batch)
+        price, once, each = _costs(self.numpy, kernel, tuple(sizes), shape)
+        twin = Twin(f"{self._name}.{kernel}", self._twin, price)
+        return either(backend, twin, once + rows * each, plain, compiled)
+
+    def is_long(self, kernel: str) -> bool:
+        return _operations(self.numpy, kernel) >= LONG
+
+
+def _twin_text(path: Path) -> bytes | None:
+    if path.parent == BUILT_IN or not path.exists():
+        return None
+    return path.read_bytes()
+
+
+@cache
+def _twin_of(path: Path, text: bytes | None) -> ModuleType:
+    if not path.exists() or _twin_text(path) != text:
+        raise ModelError(
+            f"{path} is missing, or has changed since the model loaded its "
+            "theory: generate it, then build the model again"
+        )
+    return _import(path, compiled=True)
+
+
+@cache
+def _operations(module: ModuleType, kernel: str) -> int:
+    """As its docstring states. One that is solved in numbers states none."""
+    found = re.search(r"(\d+)\s+operations", getattr(module, kernel).__doc__ or "")
+    return int(found[1]) if found else 0
+
+
+@cache
+def _costs(
+    module: ModuleType, kernel: str, sizes: tuple[Shape, ...], shape: Shape
+) -> tuple[float, float, float]:
+    """The work of compiling a kernel, and that which its twin saves on a call and on each row.
+
+    numpy pays a call for each operation, and writes its result out of order. The twin
+    pays for copies of the arguments, and for a call on each row.
+    """
+    operations, outputs = _operations(module, kernel), math.prod(shape)
+    once = CALL * (operations + outputs / 5 - 2 * len(sizes) - 15)
+    each = 0.7 * operations + 0.4 * outputs - 2 * sum(map(math.prod, sizes)) - 45
+    price = 4e8 + 2e6 * operations
+    return (price, once, each) if operations else (price, 0.0, 0.0)
 
 
 def _import(path: Path, compiled: bool = False) -> ModuleType:

@@ -15,7 +15,6 @@ from directrix.runtime.kernels.importing import Twins
 from directrix.runtime.kernels.upgrade import statements
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array
-from directrix.runtime.numerics.threads import in_threads
 
 Role = Literal["translation", "rotation", "warping", "potential", "extra"]
 FamilyRole = Literal["out_of_plane", "in_plane"]
@@ -201,26 +200,16 @@ class GeneratedTheory:
         kernel: str,
         value: Callable[[str], ArrayLike],
         batch: tuple[int, ...],
-        compiled: bool = False,
+        backend: str = "numpy",
     ) -> Array:
         """Call a kernel on a batch. `value` gives each argument by its name."""
         scalars, vectors, shape = self.signatures[kernel]
-        sizes = [(name, ()) for name in scalars] + [(n, (k,)) for n, k in vectors]
-        arguments = [value(name) for name, _ in sizes]
-        if not compiled:
-            with np.errstate(all="ignore"):  # callers name the cause of an infinity
-                result = getattr(self.twins.numpy, kernel)(*arguments)
-            full = batch + shape
-            return result if result.shape == full else np.broadcast_to(result, full)
-        columns = [
-            np.array(np.broadcast_to(argument, batch + size), float, order="C").reshape(
-                -1, *size
-            )
-            for argument, (_, size) in zip(arguments, sizes)
-        ]
-        out = np.empty((int(np.prod(batch)), *shape))
-        in_threads(getattr(self.twins.numba, f"{kernel}_batch"), *columns, out)
-        return out.reshape(batch + shape)
+        arguments = [*map(value, scalars), *(value(name) for name, _ in vectors)]
+        sizes = [()] * len(scalars) + [(k,) for _, k in vectors]
+        of_members = "length" in scalars and not self.varies or kernel == "series"
+        if backend == "numba" and not (of_members or self.twins.is_long(kernel)):
+            backend = "numpy"  # the others are not worth their compiling
+        return self.twins.run(kernel, arguments, sizes, batch, shape, backend)
 
 
 def load_theory(path: Path) -> GeneratedTheory:

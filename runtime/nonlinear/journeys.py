@@ -63,7 +63,7 @@ class Journey:
             except ModelError:
                 potential = False
         self.stage = LoadStage(
-            skeleton, system, columns, potential, Kernels(frame.compiled)
+            skeleton, system, columns, potential, Kernels(frame.backend)
         )
 
     @cached_property

@@ -1,13 +1,14 @@
 """Finite rotations as unit quaternions, and the chain rule for their generated jets."""
 
 from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 
 from directrix.generated import finite_rotations
+from directrix.runtime.kernels.importing import BUILT_IN, Twins
 from directrix.runtime.numerics.arrays import Array
 
+TWINS = Twins(BUILT_IN / "finite_rotations.py")
 UNTURNED = np.array([1.0, 0.0, 0.0, 0.0])
 INVERSE = np.array([1.0, -1.0, -1.0, -1.0])  # a quaternion times this is its inverse
 ALIGNED = 1e-7  # the sine within which two rotations have one axis
@@ -16,18 +17,12 @@ ALIGNED = 1e-7  # the sine within which two rotations have one axis
 class Kernels:
     """Call a generated kernel on arrays (k, size). Its result has the given shape."""
 
-    def __init__(self, compiled: bool) -> None:
-        name = f"{finite_rotations.__name__}_numba"
-        self._twins = import_module(name) if compiled else None
+    def __init__(self, backend: str) -> None:
+        self._backend = backend
 
     def __call__(self, name: str, shape: tuple[int, ...], *arguments: Array) -> Array:
-        if self._twins is None:
-            return getattr(finite_rotations, name)(*arguments)
-        out = np.empty((len(arguments[0]), *shape))
-        getattr(self._twins, f"{name}_batch")(
-            *map(np.ascontiguousarray, arguments), out
-        )
-        return out
+        sizes, batch = [each.shape[1:] for each in arguments], (len(arguments[0]),)
+        return TWINS.run(name, arguments, sizes, batch, shape, self._backend)
 
     def after(self, base: Array, psi: Array) -> Array:
         """The quaternion that is psi away from a base."""

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from directrix.progress import watching
 from directrix.runtime.numerics.arrays import Array
 
 SMALL = (
     400  # rows of a dense matrix, below which waking threads costs more than it saves
 )
+SHARE = 10_000  # rows of a compiled kernel that are worth a further thread
 _LIMITING = Lock()
 
 
@@ -29,9 +29,9 @@ def cores() -> int:
 def in_threads(function: Callable[..., None], *arrays: Array) -> None:
     """Share the rows of a compiled kernel's arguments among the cores."""
     count = len(arrays[-1])
-    workers = min(cores(), 1 + count // 10_000)
-    with watching("compiling"):  # once, not in every thread
-        function(*(array[:0] for array in arrays))
+    if count < SHARE or (workers := min(cores(), 1 + count // SHARE)) == 1:
+        return function(*arrays)
+    function(*(array[:0] for array in arrays))  # compile once, not in every thread
     cuts = np.linspace(0, count, workers + 1).astype(int)
     shares = [[array[a:b] for array in arrays] for a, b in zip(cuts, cuts[1:])]
     with ThreadPoolExecutor(workers) as pool:

@@ -9,7 +9,6 @@ from directrix.generated.span_mixed import perturbed, root_rates
 from directrix.runtime.elements.banded import Banded
 from directrix.runtime.elements.basis import integrate
 from directrix.runtime.elements.exact import Exact
-from directrix.runtime.elements.meshing import LAYER, graded, turning_pieces
 from directrix.runtime.elements.perturbation import on_fields
 from directrix.runtime.elements.prestress import Prestress
 from directrix.runtime.elements.ritz import FiniteElements
@@ -18,6 +17,7 @@ from directrix.runtime.numerics.pieces import Pieces
 from directrix.runtime.numerics.piecewise import Piecewise, evaluate, lobatto, through
 
 REACH = 1.2  # radians in a piece: below the π/2 at which it buckles as a cantilever
+KEPT = 2**23  # numbers of W that a group keeps between its matrices and its fields
 
 
 class SecondOrderTerms:
@@ -84,31 +84,35 @@ class SecondOrderTerms:
 
 
 class StressedExact(Exact):
+    reach = REACH
+
     def __init__(self, stress: SecondOrderTerms) -> None:
         super().__init__(stress.loading)
         self.stress = stress
+        self._kept: dict[bytes, tuple[Array, Array]] = {}
 
-    @cached_property
-    def pieces(self) -> Pieces:
-        loaded = self.loading.pieces()
-        smooth, t = turning_pieces(self.loading, loaded), lobatto(3)
+    def rates(self, smooth: Pieces) -> Array:
+        t = lobatto(3)
         source = np.zeros((len(smooth), len(t), 2 * self.loading.n, 1))
         W = self.stress.equations(smooth, t, slice(None), source)[0]
         row, s = smooth.points(t)
         elastic = self.properties.system(self.members[row], s)
-        fastest, waves = root_rates(
-            W.reshape(elastic.shape), row, smooth.length, REACH, elastic
-        )
-        return graded(self.loading, smooth, loaded, fastest / LAYER, waves / REACH)
+        return root_rates(W.reshape(elastic.shape), row, smooth.length, REACH, elastic)
 
     @cached_property
     def _constant(self) -> None:
         return None
 
     def equations(self, part: Array) -> tuple[Array, Array]:
-        return self.stress.equations(
+        """Each run of pieces is asked for twice: for the matrices, then for the fields."""
+        if (key := part.tobytes()) in self._kept:
+            return self._kept.pop(key)
+        W, source, _ = self.stress.equations(
             self.pieces, collocation.T, part, self.sources[part]
-        )[:2]
+        )
+        if len(self._kept) * W.size < KEPT:
+            self._kept[key] = W, source
+        return W, source
 
     def join(self, mixed: Array) -> Banded:
         n = self.loading.n
