@@ -79,32 +79,29 @@ def drawn(section: str, layup: str, t: float) -> dx.Model:
     return m
 
 
-def shear_flexibility(model: dx.Model, name: str) -> np.ndarray:
-    """Under Vy and under Vz, through the section's flexural centre."""
+def flexibilities(model: dx.Model, name: str) -> np.ndarray:
+    """Under Vy and Vz through the section's flexural centre, then under My and Mz."""
     F = np.linalg.inv(model.section_properties(name).stiffness_matrix)
-    return F.diagonal()[1:3] - F[1:3, 3] ** 2 / F[3, 3]
+    return np.append(F.diagonal()[1:3] - F[1:3, 3] ** 2 / F[3, 3], F.diagonal()[4:])
 
 
 def errors(section: str, layup: str, t: float) -> np.ndarray:
-    """(2, 2): of those, in per cent, with the folds free and with them tied."""
+    """(2, 4): of those, in per cent, with the folds free and with them tied."""
     model = drawn(section, layup, t)
     with patch.object(fold_ties, "sharp", lambda *_: ()):
-        free = shear_flexibility(drawn(section, layup, t), "walls")
-    tied, solid = (shear_flexibility(model, name) for name in ("walls", "solid"))
+        free = flexibilities(drawn(section, layup, t), "walls")
+    tied, solid = (flexibilities(model, name) for name in ("walls", "solid"))
     return 100 * np.abs(np.array([free, tied]) / solid - 1)
 
 
 def main() -> None:
-    print("| Walls | Closed, free | Closed, tied | Open, free | Open, tied |")
+    print("| Walls | Shear, free | Shear, tied | Bending, free | Bending, tied |")
     print("|---|--:|--:|--:|--:|")
     for layup in LAYUPS:
-        cells = [layup]
-        for names in (list(SECTIONS)[:4], list(SECTIONS)[4:]):
-            found = [errors(name, layup, t) for name in names for t in THICKNESSES]
-            cells += [
-                f"{e.mean():.1f} ({e.max():.1f})" for e in np.swapaxes(found, 0, 1)
-            ]
-        print(f"| {' | '.join(cells)} |", flush=True)
+        found = np.array([errors(s, layup, t) for s in SECTIONS for t in THICKNESSES])
+        parts = [found[:, k, pair : pair + 2] for pair in (0, 2) for k in (0, 1)]
+        cells = [f"{part.mean():.1f} ({part.max():.1f})" for part in parts]
+        print(f"| {layup} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

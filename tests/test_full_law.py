@@ -22,17 +22,7 @@ def gap(found, expected):
     return np.abs((found - expected) / root / root[:, None]).max()
 
 
-SOFT_IN_BENDING = pytest.mark.xfail(
-    strict=True,
-    reason="thick unbalanced walls keep a shell's flexibility in bending beside a solid's "
-    "in shear, so the inverse is 4% low in bending",
-)
-
-
-@pytest.mark.parametrize(
-    "name, allowed",
-    [("solid", 0.005), pytest.param("walls", 0.015, marks=SOFT_IN_BENDING)],
-)
+@pytest.mark.parametrize("name, allowed", [("solid", 0.005), ("walls", 0.015)])
 def test_the_box_of_yu_hodges_and_ho(name, allowed):
     """Int. J. Eng. Sci. 59 (2012) 40-64, by VABS: six plies at 15 degrees all round."""
     ply = {"E1": 20.59e6, "E2": 1.42e6, "nu12": 0.3, "G12": 0.87e6, "G23": 0.696e6}
@@ -80,10 +70,7 @@ def test_three_warping_components_give_saint_venants_solution():
     "corners, closed, angles, t, allowed",
     [
         ([[0, 0], [30, 10]], False, [0, 45], 1, 0.005),
-        pytest.param(
-            *([[25, -15], [25, 15], [-25, 15], [-25, -15]], True, [30, -60], 0.5, 0.03),
-            marks=SOFT_IN_BENDING,
-        ),
+        ([[25, -15], [25, 15], [-25, 15], [-25, -15]], True, [30, -60], 0.5, 0.03),
     ],
 )
 def test_walls_agree_with_their_plies_as_solids(corners, closed, angles, t, allowed):
@@ -202,7 +189,7 @@ def test_what_has_no_full_law_is_refused(section, material, message):
 
 
 @pytest.mark.parametrize("angle", [20, 45])
-def test_folds_stiffen_unbalanced_walls_in_shear_as_they_do_a_solid(angle):
+def test_folds_stiffen_unbalanced_walls_as_they_do_a_solid(angle):
     corners = [[12.5, -25], [12.5, 25], [-12.5, 25], [-12.5, -25]]
     m = both_ways(corners, True, [angle], 1.5)
     thin, solid = (
@@ -211,6 +198,8 @@ def test_folds_stiffen_unbalanced_walls_in_shear_as_they_do_a_solid(angle):
     )
     root = np.sqrt(solid.diagonal())
     assert np.abs((thin - solid) / root / root[:, None])[1:3].max() < 0.01
+    bending = np.ix_([1, 2, 4, 5], [1, 2, 4, 5])
+    assert gap(thin[bending], solid[bending]) < 0.01
 
 
 @pytest.mark.parametrize(
@@ -219,18 +208,18 @@ def test_folds_stiffen_unbalanced_walls_in_shear_as_they_do_a_solid(angle):
 )
 def test_tied_folds_bring_shear_nearer_to_that_of_a_solid(section, layup, allowed):
     script = runpy.run_path(ROOT / "benchmarks" / "wall_corners.py")
-    free, tied = script["errors"](section, layup, 2).max(axis=1)
+    free, tied = script["errors"](section, layup, 2)[:, :2].max(axis=1)
     assert tied < allowed < free / 1.5
 
 
-def test_tied_folds_change_nothing_without_a_shear_force(monkeypatch):
+def test_tied_folds_change_nothing_under_axial_force_and_torque(monkeypatch):
     def flexibility():
-        m = both_ways([[0, 0], [50, 10], [10, 40]], True, [30, -60], 1)
+        m = both_ways([[-20, -10], [20, -10], [20, 10], [-20, 10]], True, [30, -60], 1)
         return np.linalg.inv(m.section_properties("walls").stiffness_matrix)
 
-    tied, unsheared = flexibility(), np.ix_([0, 3, 4, 5], [0, 3, 4, 5])
+    tied, unbent = flexibility(), np.ix_([0, 3], [0, 3])
     monkeypatch.setattr(fold_ties, "sharp", lambda *_: ())
-    assert gap(tied[unsheared], flexibility()[unsheared]) < 1e-5
+    assert gap(tied[unbent], flexibility()[unbent]) < 1e-5
 
 
 def test_a_point_on_a_wall_does_not_change_the_law():

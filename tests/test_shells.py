@@ -54,24 +54,42 @@ def tip_flexibility(section, length, **keys):
     return np.array([result.displacements(case)[1] for case in result.cases])
 
 
+def gap_to_the_full_law(section, length, tolerance, **keys):
+    found = tip_flexibility(section, length, tolerance=tolerance, **keys)
+    expected = tip_flexibility(section, length, theory="anisotropic", **keys)
+    roots = np.sqrt(expected.diagonal())
+    return np.abs((found - expected) / np.outer(roots, roots)).max()
+
+
 @pytest.mark.parametrize(
-    "walls", [{"t": 2}, {"laminate": "plies"}], ids=["steel", "[30]8"]
+    "angles, tied",
+    [(None, True), ((0, 45, -45, 90, 90, -45, 45, 0), True), ((30,) * 8, False)],
+    ids=["steel", "balanced", "unbalanced with free folds"],
 )
 @pytest.mark.parametrize(
     "shape, tolerance, allowed", [(box, 1e-3, 5e-5), (channel, 1e-7, 1.2e-3)]
 )
-def test_a_long_member_tends_to_the_full_law(shape, tolerance, allowed, walls):
+def test_a_long_member_tends_to_the_full_law(
+    shape, tolerance, allowed, angles, tied, monkeypatch
+):
     """What the clamp and the folds add falls in proportion to the length."""
-    gaps = []
-    for length in (1e4, 1e5, 1e6):
-        found = tip_flexibility(shape(**walls), length, tolerance=tolerance)
-        expected = tip_flexibility(shape(**walls), length, theory="anisotropic")
-        roots = np.sqrt(expected.diagonal())
-        gaps.append(np.abs((found - expected) / np.outer(roots, roots)).max())
+    if not tied:
+        monkeypatch.setattr(fold_ties, "sharp", lambda *_: ())
+    section = shape(laminate="plies") if angles else shape(t=2)
+    keys = {"angles": angles} if angles else {}
+    gaps = [gap_to_the_full_law(section, L, tolerance, **keys) for L in (1e4, 1e5, 1e6)]
     assert gaps[0] > 7 * gaps[1] > 49 * gaps[2] and gaps[2] < allowed
 
 
-def test_a_million_depths_lose_no_coupling():
+@pytest.mark.parametrize("shape, tolerance", [(box, 1e-3), (channel, 1e-7)])
+def test_unbalanced_walls_differ_from_it_by_their_folds_alone(shape, tolerance):
+    """Solid folds restrain the shear that comes with bending, and a shell's do not. That
+    counts for about half of the thickness over the depth, which is 2% here."""
+    assert gap_to_the_full_law(shape(laminate="plies"), 1e6, tolerance) < 0.01
+
+
+def test_a_million_depths_lose_no_coupling(monkeypatch):
+    monkeypatch.setattr(fold_ties, "sharp", lambda *_: ())
     found, expected = (
         tip_flexibility(channel(laminate="plies"), 1e8, theory=theory)[:3, :3]
         for theory in ("folded", "anisotropic")

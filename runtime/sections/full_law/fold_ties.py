@@ -60,7 +60,8 @@ def sharp(body: Network, taking_part: Array) -> Iterator[FoldTie]:
             continue
         inward = body.direction[wall] * (2 * end[:, None] - 1)
         mitres = sines / np.maximum(1 - inward @ inward.T, IN_LINE**2)  # tan(turn / 2)
-        reach = np.minimum((mitres * body.t[wall]).max(axis=1), body.length[wall])
+        reach = (mitres * body.t[wall]).max(axis=1)
+        reach = np.minimum(reach, body.length[wall] / 3)  # apart from the far end's
         root = np.sqrt(reach * body.t[wall])
         fit = np.linalg.pinv(body.direction[wall] * root[:, None]) * root
         factors = np.stack([np.eye(len(wall)), -body.normal[wall] @ fit], axis=2)
@@ -68,12 +69,12 @@ def sharp(body: Network, taking_part: Array) -> Iterator[FoldTie]:
         yield FoldTie(wall, end, reach, factors)
 
 
-def with_tied_shear(free: Array, tied: Array) -> Array:
-    """The flexibility `tied`, but that of `free` under forces that hold no shear force.
+def with_tied_flexure(free: Array, tied: Array) -> Array:
+    """The flexibility `tied`, but that of `free` under axial force and torque alone.
 
-    A tie only stiffens, so what is added is positive semi-definite. Torque is taken about
-    the flexural centre, which belongs to the section and not to its drawing.
+    So torsion stays Bredt's, as in J. A tie only stiffens, and what is added is positive
+    semi-definite. The forces act at the section's own centres, not at its origin.
     """
     own = CentredLaw(tied, np.zeros(2)).from_own
-    unsheared = own * [1, 0, 0, 1, 1, 1] @ np.linalg.inv(own)
-    return tied + unsheared.T @ (free - tied) @ unsheared
+    unbent = own * [1, 0, 0, 1, 0, 0] @ np.linalg.inv(own)
+    return tied + unbent.T @ (free - tied) @ unbent

@@ -50,7 +50,11 @@ class WarpingWalls(FreeWarping):
         self.heats *= ~body.panel[:, None, None]
         twist, shear = self.laws[:, KXS, KXS], self.laws[:, GXN, GXN]
         self._layers = np.sqrt(twist / shear) / body.length
-        self.cuts = [self._cuts(layer) for layer in self._layers]
+        layered = ~body.panel & (self._layers > NARROWEST)
+        sharp, mitres = list(fold_ties.sharp(body, layered)), np.zeros(body.ends.shape)
+        for tie in sharp:
+            mitres[tie.wall, tie.end] = tie.reach / body.length[tie.wall]
+        self.cuts = list(map(self._cuts, self._layers, mitres))
         counts = np.array([len(cuts) - 1 for cuts in self.cuts])
         self.wall, self.first = np.repeat(np.arange(len(counts)), counts), np.cumsum(
             [0, *counts]
@@ -61,10 +65,9 @@ class WarpingWalls(FreeWarping):
         kinks = self._tied(fold_ties.continuing(body, twist > 0))
         blocks = [self._plates(), *self._booms(), *kinks]
         self.flexibility, self.free_strain, self.fields = central(blocks, rigid)
-        layered = ~body.panel & (self._layers > NARROWEST)
-        if folds := self._tied(fold_ties.sharp(body, layered)):
+        if folds := self._tied(sharp):
             tied = central(blocks + folds, rigid).flexibility
-            self.flexibility = fold_ties.with_tied_shear(self.flexibility, tied)
+            self.flexibility = fold_ties.with_tied_flexure(self.flexibility, tied)
 
     def _law(self, wall: int) -> Array:
         """A shear panel carries nothing else along x, but still keeps its shape."""
@@ -76,11 +79,14 @@ class WarpingWalls(FreeWarping):
         return np.diag(kept)
 
     @staticmethod
-    def _cuts(layer: float) -> Array:
+    def _cuts(layer: float, mitres: Array) -> Array:
+        """A strip ends with each mitre, where the strain jumps. The cuts move smoothly
+        with the drawing, so that the law of a taper has no kink."""
         if not NARROWEST < layer < 0.2:
             return np.array([0.0, 1.0])
-        half = np.minimum(layer * np.array([0, 3, 12]), [0, 0.15, 0.35])
-        return np.append(half, 1 - half[::-1])
+        most = np.array([1, 0.15, 0.35]) * (1 - mitres.sum())
+        half = most * np.tanh(layer * np.array([0, 3, 12]) / most)
+        return np.unique([0, *(mitres[0] + half), *(1 - mitres[1] - half), 1])
 
     def _numbered(self) -> tuple[Array, Array]:
         """The unknowns of each strip, and all unknowns in the six rigid motions."""
@@ -188,7 +194,8 @@ class WarpingWalls(FreeWarping):
         reach, end = tie.reach / self.body.length[tie.wall], tie.end[:, None]
         near = np.where(end, 1 - self.low - self.span, self.low).round(12)
         owner, strip = np.nonzero(
-            (self.wall == tie.wall[:, None]) & (near <= reach[:, None])
+            (self.wall == tie.wall[:, None])
+            & ((near < reach[:, None] - 1e-9) | (near == 0))
         )
         near, reach, span = near[owner, strip], reach[owner], self.span[strip]
         covered, (t, w) = np.minimum(reach - near, span), gauss(DEGREE // 2 + 1)
