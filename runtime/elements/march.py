@@ -69,9 +69,10 @@ class March:
 
     def _series(self, state: Array, sources: list[Array]) -> Array:
         """(terms, pieces, 2n, columns), in powers of the fraction of each piece."""
-        terms = np.empty((self.count, *state.shape))
+        terms = np.zeros((self.count, *state.shape))
         terms[0] = state
-        for k, step in enumerate(self.steps):
+        # The last two terms are those of a source and of its slope.
+        for k, step in enumerate(self.steps[: self.count - 3 + len(sources)]):
             state = np.matmul(self.W, state, out=terms[k + 1])
             if k < len(sources):
                 state += sources[k]

@@ -151,6 +151,15 @@ class Mode(Displaced, Displayed):
         )
         return [(members[cells.row], cells.start) for members, cells in fine]
 
+    def shape_cuts(self) -> Cuts:
+        """A member with long cells may hold hundreds of waves."""
+        cuts = list(self.cuts())
+        for batch, fields in zip(self._shapes.batches, self._shapes.unscaled[1]):
+            if isinstance(batch, Batch) and len(fields.pieces) > len(batch.cells):
+                row, s = fields.pieces.points(np.arange(3) / 3)
+                cuts.append((batch.members[row], s))
+        return cuts
+
     def wall_fields(self, member: int, s: Array) -> Array:
         return fields_of(
             self._frame.walls(member), self._shapes.inside(self._index, member, s)

@@ -50,7 +50,7 @@ def _reader(
         sums = batch.of(flat).reshape(*terms.shape[:3], -1)
         return Piecewise(found.pieces, sums.transpose(1, 2, 3, 0))
 
-    return max(AT_ONCE // terms[0, :, :, 0].size, 4), summed
+    return max(AT_ONCE * len(terms) // len(flat), 4), summed
 
 
 def extremes_in_batches(
