@@ -1,6 +1,7 @@
 """Many load cases: each as if it were alone, in memory that grows with their number."""
 
 import os
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -179,3 +180,26 @@ def test_other_analyses_take_one_case_out_of_many():
         assert_same(found.extremes("Mz").min, expected.extremes("Mz").min)
     assert not many.solve().extremes("Mz", "none").max.any()
     assert not many.solve(cases=["none"]).extremes("Mz").max.any()
+
+
+def test_many_cases_with_links_via_and_a_loose_node():
+    def loaded(cases):
+        nodes = {"A": (0, 0), "B": (4, 0), "C": (10, 0), "D": (4, 1), "F": (10, -3)}
+        members = {"AC": {"via": ["B"]}, "CF": {"theory": "truss"}}
+        m = frame(nodes, members, {"A": "fixed", "F": "pinned"})
+        m.link(leader="B", nodes=["D"])
+        for k in cases:
+            m.load(member="AC", span=[k / 20, k / 20 + 2], qy=-1, case=k)
+            m.load(node="D", fx=k / 100, case=k)
+        return m
+
+    m = loaded(range(140))
+    many, one = pickle.loads(pickle.dumps(m.solve())), loaded([70]).solve()
+    assert_same(many.extremes("Mz", 70), one.extremes("Mz"))
+    assert dict(many.link_force("B", "D", 70)) == close(
+        dict(one.link_force("B", "D")), abs=1e-9
+    )
+    assert many.equilibrium(70).ok
+    m.load(node="F", mz=1, case=99)
+    with pytest.raises(dx.MechanismError, match="node 'F' is loose in rz, and a load"):
+        m.solve()
