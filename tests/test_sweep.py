@@ -5,7 +5,8 @@ import pytest
 from helpers import EI, assert_same, beam, close, frame
 
 import directrix as dx
-from directrix.runtime.sweep import together
+from directrix.runtime.assembly import repeated
+from directrix.runtime.sweep import study, together
 
 
 def cantilever():
@@ -33,8 +34,15 @@ def test_sections_materials_loads_and_geometry():
     assert r.reactions[:, 0, 2] == close(-scale)
 
 
-@pytest.mark.parametrize("size", [2, 3])
-def test_the_batch_agrees_with_one_variant_at_a_time(size, monkeypatch):
+@pytest.mark.parametrize("many", [False, True], ids=["few", "as if many"])
+@pytest.mark.parametrize(
+    "size, theory", [(2, "bernoulli"), (3, "bernoulli"), (3, "vlasov")]
+)
+def test_the_batch_agrees_with_one_variant_at_a_time(size, theory, many, monkeypatch):
+    if many:  # two frames of two variants, each summed through its first
+        monkeypatch.setattr(together, "AT_ONCE", 1)
+        for module in (together, repeated):
+            monkeypatch.setattr(module, "FEWEST", 2)
     nodes = {
         name: point[:size]
         for name, point in zip("ABCD", [(0, 0, 0), (0, 3, 1), (4, 3, 0), (4, 0, 1)])
@@ -42,7 +50,7 @@ def test_the_batch_agrees_with_one_variant_at_a_time(size, monkeypatch):
     members = {
         "AB": {"theory": "timoshenko", "release_end": "rz", "axis": [0.1, 0]},
         "BC": {"through": (2, 4, 0)[:size], "section": "t"},
-        "CD": {"bed": {"uy": 30}, "theory": "vlasov" if size == 3 else "bernoulli"},
+        "CD": {"bed": {"uy": 30}, "theory": theory},
         "AC": {"theory": "truss", "offset_end": (0, -0.2, 0)[:size]},
     }
     m = frame(nodes, members, {"A": "fixed"})
@@ -66,7 +74,7 @@ def test_the_batch_agrees_with_one_variant_at_a_time(size, monkeypatch):
         "loads.0.qx": a,
     }
     with monkeypatch.context() as patch:
-        patch.setattr(dx.Model, "solve", None)  # so no variant can be solved alone
+        patch.setattr(study.Task, "_alone", None)  # so no variant can be solved alone
         batch = m.sweep(values, case="both", extremes=["Mz", "uy"])
     monkeypatch.setattr(together, "suits", lambda variants: False)
     alone = m.sweep(values, case="both", extremes=["Mz", "uy"])
@@ -74,6 +82,15 @@ def test_the_batch_agrees_with_one_variant_at_a_time(size, monkeypatch):
     assert_same(batch.reactions, alone.reactions)
     for name in ("Mz", "uy"):
         assert_same(batch.extremes(name)[::2], alone.extremes(name)[::2])
+
+
+def test_many_variants_of_which_some_have_no_load():
+    m, scale = cantilever(), np.linspace(1, 2, 500)
+    m.load(member="AB", qy=1)
+    load = np.arange(500) % 3 - 1.0
+    r = m.sweep({"sections.s.Iz": 1e-4 * scale, "loads.1.qy": load})
+    assert r.displacements[:, 1, 1] == close((64 / 3 + 32 * load) / (EI * scale))
+    assert r.reactions[:, 0, 1] == close(-1 - 4 * load)
 
 
 def test_a_failed_variant_is_reported_and_the_rest_are_kept():

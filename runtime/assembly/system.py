@@ -7,6 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from directrix.runtime.assembly.repeated import (
+    is_repeated,
+    repeated_loads,
+    repeated_stiffness,
+)
 from directrix.runtime.elements.group import Group, elements
 from directrix.runtime.elements.inner_stability import check_between_nodes
 from directrix.runtime.frame.resolved import Frame
@@ -34,8 +39,7 @@ class System:
         self.stiffness: sparse.csr_array = sum(parts[1:], parts[0])
         for group in self.groups:
             if group.loaded:
-                forces = group.turn.swapaxes(1, 2) @ group.loads
-                self.loads += gather(forces, group.dofs, frame.dofs.count)
+                self.loads += loads_of(group)
 
     def plus(self, stiffness: sparse.csr_array) -> "System":
         """This system with a further stiffness between its nodes."""
@@ -66,8 +70,17 @@ class System:
         return out
 
 
+def loads_of(group: Group) -> Array:
+    if is_repeated(group):
+        return repeated_loads(group)
+    forces = group.turn.swapaxes(1, 2) @ group.loads
+    return gather(forces, group.dofs, group.frame.dofs.count)
+
+
 def stiffness_of(group: Group) -> sparse.csr_array:
     frame = group.frame
+    if is_repeated(group):
+        return repeated_stiffness(group)
 
     def plain() -> sparse.csr_array:
         blocks = group.turn.swapaxes(1, 2) @ group.stiffness @ group.turn

@@ -127,8 +127,10 @@ def _supports(base: Supports, nodes: int, number: Array) -> Supports:
 
 
 def _loads(base: Loads, layout: Layout, number: Array, factors: Array) -> Loads:
-    variant, row = np.nonzero(factors[:, base.on_members.case])
-    loads = base.on_members[row]
+    acting = base.on_members.values.any(axis=(1, 2))
+    variant, row = np.nonzero(factors[:, base.on_members.case] * acting)
+    loads = base.on_members[row]  # a copy
+    loads.values[...] *= factors[variant, loads.case, None, None]
     return replace(
         base,
         layout=layout,
@@ -139,6 +141,5 @@ def _loads(base: Loads, layout: Layout, number: Array, factors: Array) -> Loads:
             loads,
             member=loads.member + len(base.layout.members) * variant,
             case=np.zeros_like(loads.case),
-            values=loads.values * factors[variant, loads.case, None, None],
         ),
     )

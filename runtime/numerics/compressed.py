@@ -32,7 +32,7 @@ def scatter(blocks: Array, dofs: Array, count: int) -> sparse.csr_array:
         dense = np.bincount(places.ravel(), blocks.ravel(), count * count)
         stored = (dense != 0).nonzero()[0]
         starts = stored.searchsorted(np.arange(0, count * count + 1, max(count, 1)))
-        return _square(dense[stored].astype(float, copy=False), stored % count, starts)
+        return square(dense[stored].astype(float, copy=False), stored % count, starts)
     size = dofs.shape[1]
     index = dofs.astype(np.int32 if blocks.size < 2**31 else np.int64)
     columns = np.broadcast_to(index[:, None, :], blocks.shape).ravel()
@@ -56,11 +56,11 @@ def scaled_part(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
     stored = (values != 0).nonzero()[0]
     number = kept.cumsum(dtype=matrix.indices.dtype) - 1
     starts = stored.searchsorted(np.concatenate([starts[:-1][kept], starts[-1:]]))
-    return _square(values[stored], number.take(matrix.indices[stored]), starts)
+    return square(values[stored], number.take(matrix.indices[stored]), starts)
 
 
-def _square(values: Array, columns: Array, starts: Array) -> sparse.csr_array:
-    """The parts are known to fit, so the constructor need not check them."""
+def square(values: Array, columns: Array, starts: Array) -> sparse.csr_array:
+    """From compressed rows that are known to fit, so that nothing need check them."""
     index = np.int32 if len(values) < 2**31 else np.int64
     matrix = copy(_empty(len(starts) - 1))
     matrix.data, matrix.indptr = values, starts.astype(index)

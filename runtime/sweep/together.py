@@ -4,6 +4,7 @@ This serves when only constants of sections and materials and the sizes of loads
 so that every variant has the same unknowns.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from directrix.errors import ModelError, muted
 from directrix.runtime.assembly.reduced import DOUBTFUL, Reduced
+from directrix.runtime.assembly.repeated import FEWEST
 from directrix.runtime.assembly.resultants import whole_forces
 from directrix.runtime.assembly.solution import Case, Solution
 from directrix.runtime.assembly.system import System
@@ -30,6 +32,7 @@ from directrix.runtime.schema.entries import Load
 from directrix.runtime.statics.case_fields import extremes_in
 from directrix.runtime.sweep.variants import Place, Variants
 
+AT_ONCE = 15_000  # members in one frame, whose arrays then stay in the cache
 VARIED = {
     "sections": ("A", "Iy", "Iz", "J", "Cw", "Is", "Asy", "Asz"),
     "materials": ("E", "density", "alpha"),
@@ -79,7 +82,13 @@ def solve_together(
     variants: Variants, case: str, extremes: tuple[str, ...]
 ) -> tuple[dict[str, Array], Array]:
     """The results, and which variants are well enough conditioned to trust."""
-    frame, count, one = _frame(variants, case), len(variants), np.ones((1, 1))
+    results, sure = zip(*(_solved(f, extremes) for f in _frames(variants, case)))
+    found = {name: np.concatenate([r[name] for r in results]) for name in results[0]}
+    return found, np.concatenate(sure)
+
+
+def _solved(frame: Frame, extremes: tuple[str, ...]) -> tuple[dict[str, Array], Array]:
+    count, one = frame.variants, np.ones((1, 1))
     system = System(frame)
     reduced = Reduced(system)
     # A second, random load gives a huge answer in a variant that is nearly singular.
@@ -100,7 +109,7 @@ def solve_together(
     return found, (growth < 0.01 / DOUBTFUL) & np.isfinite(size)
 
 
-def _frame(variants: Variants, case: str) -> Frame:
+def _frames(variants: Variants, case: str) -> Iterator[Frame]:
     contents, shares = _with_unit_loads(variants, case)
     with muted():  # its load cases are not the user's
         base = resolve(contents, "numpy")
@@ -118,11 +127,13 @@ def _frame(variants: Variants, case: str) -> Frame:
     varied = replace(
         contents, sections=dict(contents.sections), materials=dict(contents.materials)
     )
-    for (table, item, key), column in variants.columns.items():
-        if table != "loads":
-            specs = getattr(varied, str(table))
-            specs[item] = specs[item].model_copy(update={key: column.astype(float)})
-    return with_variants(base, varied, factors)
+    size = max(AT_ONCE // len(base.members), FEWEST)
+    for rows in np.array_split(np.arange(len(variants)), len(variants) // size or 1):
+        for (table, item, key), column in variants.columns.items():
+            if table != "loads":
+                specs, values = getattr(varied, str(table)), column[rows].astype(float)
+                specs[item] = specs[item].model_copy(update={key: values})
+        yield with_variants(base, varied, factors[rows])
 
 
 def _with_unit_loads(
