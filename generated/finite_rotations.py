@@ -17,7 +17,9 @@ def _floats(*values):
 
 
 def _zeros(shape, *values):
-    return np.zeros(np.broadcast_shapes(*map(np.shape, values)) + shape)
+    shapes = {value.shape for value in values}
+    batch = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes( * shapes)
+    return np.zeros(batch + shape)
 
 
 def strains(tangent, motion):

@@ -456,7 +456,9 @@ def _floats(*values):
 
 
 def _zeros(shape, *values):
-    return np.zeros(np.broadcast_shapes(*map(np.shape, values)) + shape)
+    shapes = {value.shape for value in values}
+    batch = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes( * shapes)
+    return np.zeros(batch + shape)
 
 
 def _span(name):
@@ -479,6 +481,8 @@ def _or_numerical(closed):
         names = KERNELS["stiffness"][0]
         if len(values) > len(names) or constants.keys() & names[: len(values)]:
             return closed(*values, **constants)  # which says what is wrong
+        if len(values) == len(names) and not (constants or any(map(callable, values))):
+            return closed(*values)
         given = dict(zip(names, values), **constants)
         known = {name for scalars, _, _ in KERNELS.values() for name in scalars}
         optional = [k for k in names if INTEGRALS.get(k, {}).get("optional")]
