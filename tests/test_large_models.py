@@ -66,8 +66,8 @@ def test_python_work_does_not_grow_with_the_members():
             sys.settrace(None)
         return count[0]
 
-    calls(4)
-    assert calls(600) == calls(100)
+    _, many, _, few = map(calls, (600, 600, 100, 100))  # the first of each fills caches
+    assert many == few
 
 
 def test_the_building_frame_matches_opensees():

@@ -3,7 +3,6 @@
 Each of those costs as much as a dozen operations on the arrays of a small frame.
 """
 
-from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -62,7 +61,8 @@ def scaled_part(matrix: sparse.csr_array, factors: Array) -> sparse.csr_array:
 def square(values: Array, columns: Array, starts: Array) -> sparse.csr_array:
     """From compressed rows that are known to fit, so that nothing need check them."""
     index = np.int32 if len(values) < 2**31 else np.int64
-    matrix = copy(_empty(len(starts) - 1))
+    matrix = object.__new__(sparse.csr_array)
+    vars(matrix).update(vars(_empty(len(starts) - 1)))
     matrix.data, matrix.indptr = values, starts.astype(index)
     matrix.indices = columns.astype(index, copy=False)
     return matrix
