@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import ROOT, assert_same, close
+from helpers import EI, ROOT, assert_same, beam, close
 from numpy.polynomial import Polynomial
 from scipy.linalg import null_space
 from scipy.optimize import nnls
@@ -109,3 +109,11 @@ def test_plastic_analyses_tell_how_far_they_are(monkeypatch):
         told.clear()
         analysis(drawn_frame(0), "a", "m")
         assert "neutral axis" in told
+
+
+def test_a_path_without_capacities_is_elastic():
+    m = beam(4, "fixed", None)
+    m.load(node="B", fy=-1)
+    path = m.plastic_path(to=[3, -1])
+    assert not path.events
+    assert_same(path.curve("uy", "B"), -np.array([0, 3, -1]) * 4**3 / (3 * EI))

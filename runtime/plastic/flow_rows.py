@@ -35,8 +35,10 @@ class FlowRows:
 
     def project(self, column: Array) -> Array:
         """Take away the part of a deformation that the nodes can follow."""
-        out, own = column.copy(), column[: self._count]
-        out[: self._count] -= self._B @ self._loaded.solve(self._equilibrium @ own)
+        out = column.copy()
+        own = out[: self._count]
+        for _ in range(2):  # the second time, the round-off of the first
+            own -= self._B @ self._loaded.solve(self._equilibrium @ own)
         return out
 
     def of(
