@@ -5,7 +5,8 @@ follow their peaks on the way. HiGHS then needs only the checks that this field 
 
 Warm starts of HiGHS cannot replace this. With axial interaction, a round of cuts moves
 most hinges of a tall frame and costs thousands of pivots even from the last basis, so
-2,000 members take ten times as long; and its interior-point solvers start each round anew.
+2,000 members take five to ten times as long; and its interior-point solvers start each
+round anew.
 """
 
 from collections.abc import Callable
