@@ -206,7 +206,7 @@ class GeneratedTheory:
         scalars, vectors, shape = self.signatures[kernel]
         arguments = [*map(value, scalars), *(value(name) for name, _ in vectors)]
         sizes = [()] * len(scalars) + [(k,) for _, k in vectors]
-        of_members = "length" in scalars and not self.varies or kernel == "series"
+        of_members = "length" in scalars and not self.varies
         if backend == "numba" and not (of_members or self.twins.is_long(kernel)):
             backend = "numpy"  # the others are not worth their compiling
         return self.twins.run(kernel, arguments, sizes, batch, shape, backend)
