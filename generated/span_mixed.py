@@ -36,15 +36,19 @@ def by_series(W: Array, source: Array, size: Array) -> Array:
     for k in (2, 3):
         np.matmul(powers[k - 1], W, out=powers[k])
     fourth, shares = powers[3] @ W, 1 / np.cumprod([1.0, *range(1, TERMS)])
-    sums = np.tensordot(shares.reshape(-1, 4), powers, 1)  # Paterson and Stockmeyer
-    transfer = sums[-1]
-    for term in sums[-2::-1]:
-        transfer = fourth @ transfer + term
+    flat, (*blocks, last) = powers.reshape(4, -1), shares.reshape(-1, 4)
+    transfer = (last @ flat).reshape(W.shape)
+    for block in reversed(blocks):  # Paterson and Stockmeyer
+        transfer = fourth @ transfer
+        transfer += (block @ flat).reshape(W.shape)
     loads = np.zeros((count, order, source.shape[3]))
     if source.any():
         source = source * (size[:, None] / scale)[:, None, :, None]
-        for term in np.tensordot(_MOMENTS * shares[:, None], source, (1, 1))[::-1]:
-            loads = W @ loads + term
+        terms = (_MOMENTS * shares[:, None]) @ source.reshape(count, len(T), -1)
+        terms = terms.reshape(count, -1, 4 * order, source.shape[3])
+        row = np.concatenate(powers, axis=2)
+        for k in reversed(range(terms.shape[1])):
+            loads = fourth @ loads + row @ terms[:, k]
     whole = np.concatenate([transfer, loads], axis=2)
     start = -whole[:, n:]
     start[:, :, n:order] = np.eye(n)

@@ -121,16 +121,18 @@ class Axes:
         frames = self.first[members]
         if not self.all_straight and len(turning := self.turning[members].nonzero()[0]):
             members, s = members[turning], s[turning]
-            angle = self._turn(members, s)[0][:, None, None]
-            spin = cross_matrix(self.normal[members])
-            turn = (
-                np.eye(3)
-                + np.sin(angle) * spin
-                + 2 * np.sin(angle / 2) ** 2 * spin @ spin
-            )
-            twisted = _rolled(frames[turning], self.twist[members] * s)
-            frames[turning] = twisted @ turn.swapaxes(1, 2)
+            angle = self._turn(members, s)[0]
+            shares = np.column_stack([np.sin(angle), 2 * np.sin(angle / 2) ** 2])
+            change = (shares[:, None] @ self._spun[members]).reshape(-1, 3, 3)
+            frames[turning] = _rolled(frames[turning] + change, self.twist[members] * s)
         return frames
+
+    @cached_property
+    def _spun(self) -> Array:
+        """(members, 2, 9): the two terms of Rodrigues's formula, on the first axes."""
+        spin = cross_matrix(self.normal).swapaxes(1, 2)
+        once = self.first @ spin
+        return np.stack([once, once @ spin], axis=1).reshape(-1, 2, 9)
 
     def turned(self, members: Array) -> Array:
         """The angle through which each member's tangent turns in all."""
