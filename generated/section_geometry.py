@@ -17,8 +17,9 @@ def _floats(*values):
 
 def _zeros(shape, *values):
     shapes = {value.shape for value in values}
-    batch = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes( * shapes)
-    return np.zeros(batch + shape)
+    if len(shapes) == 1:
+        return np.zeros(shapes.pop() + shape)
+    return np.zeros(np.broadcast_shapes(*shapes) + shape)
 
 
 def edge_moments(y1, y2, z1, z2):
