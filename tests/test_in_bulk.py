@@ -35,6 +35,17 @@ def test_a_shortcut_makes_what_the_validator_makes(shortcut):
         assert spec.model_fields_set == checked.model_fields_set
 
 
+def test_plain_sections_can_be_read_changed_and_removed():
+    m = dx.Model()
+    for name in "abc":
+        m.section(name, A=1, EIz=np.float64(2))
+    twin = m.copy()
+    m.change("section", "b", A=3)
+    m.remove("section", "a")
+    assert m.get("sections") == {"b": {"A": 3, "EIz": 2}, "c": {"A": 1, "EIz": 2}}
+    assert repr(twin.get("section", "b")) == "{'A': 1.0, 'EIz': 2.0}"
+
+
 def cantilevers(sections, **options):
     """One for each section, side by side, with a force on each tip."""
     m = dx.Model()

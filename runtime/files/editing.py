@@ -208,7 +208,9 @@ def _without(contents: Contents, table: str, gone: set[Key]) -> Contents:
     if table in LISTS:
         setattr(out, table, [v for k, v in enumerate(items, 1) if k not in gone])
     elif table not in ARRAYS:
-        setattr(out, table, {k: v for k, v in items.items() if k not in gone})
+        setattr(out, table, left := items.copy())
+        for name in gone:
+            del left[name]
     elif gone:
         kept = np.array([name not in gone for name in items.names])
         setattr(out, table, register := Register(items.what))

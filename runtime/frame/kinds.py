@@ -43,8 +43,8 @@ def theories_of(topology: Topology, contents: Contents) -> list[GeneratedTheory]
 
 
 def _all_named(topology: Topology, contents: Contents) -> bool:
-    materials = {None, *contents.materials}
-    return all(s in contents.sections and m in materials for s, m in topology.makeups)
+    sections, materials = {*contents.sections}, {None, *contents.materials}
+    return all(s in sections and m in materials for s, m in topology.makeups)
 
 
 def _member_problems(
@@ -67,7 +67,7 @@ def _section_problems(
     contents: Contents, theories: list[GeneratedTheory]
 ) -> Iterator[str]:
     sound: set[tuple[str, ...]] = {()}  # the further keys of sections of constants
-    for name, section in contents.sections.items():
+    for name, section in contents.sections.validated():
         plain = type(section) is Constants and not section.materials
         if plain and tuple(section.extra) in sound:
             continue

@@ -10,14 +10,11 @@ from directrix.runtime.frame.layout import Layout
 from directrix.runtime.frame.profile import Profile
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array, distinct
-from directrix.runtime.schema.constants import Constants
 from directrix.runtime.schema.contents import Contents
 from directrix.runtime.schema.entries import MemberKind
 from directrix.runtime.sections.cross_section import Section
 from directrix.runtime.sections.given import ConstantSection
 from directrix.runtime.sections.making import make_section
-
-UNSTACKED = frozenset({"law", "stiffness_matrix", "mass_matrix", "materials"})
 
 
 class ProfileStack(NamedTuple):
@@ -50,7 +47,7 @@ class ProfileTable(Sequence[Profile]):
         self._makeups = [
             layout.makeups[k] for k in layout.makeup_of[self.first].tolist()
         ]
-        self._specs = [contents.sections[name] for name, _ in self._makeups]
+        self._specs = contents.sections.copy()
         self._made: dict[int, Profile] = {}
         self._sections: dict[tuple[str, str | None], Section] = {}
         self.stacks: list[ProfileStack] = []
@@ -79,7 +76,7 @@ class ProfileTable(Sequence[Profile]):
                 self.tapered[rows] = True
 
     def __len__(self) -> int:
-        return len(self._specs)
+        return len(self._makeups)
 
     def __getitem__(self, row: Any) -> Profile:  # type: ignore[override]
         row = range(len(self))[row]
@@ -89,23 +86,26 @@ class ProfileTable(Sequence[Profile]):
 
     def _grouped(self, together: bool) -> Iterator[tuple[list[int], dict[str, Any]]]:
         """The profiles of each stack, and their constants if there are several."""
-        groups: dict[Any, list[int]] = {}
-        for row, spec in enumerate(self._specs):
-            keys = frozenset(spec.model_fields_set) if type(spec) is Constants else row
-            form = (keys, self._style_of[row], self._makeups[row][1])
+        groups: dict[tuple, list[int]] = {}
+        given = [
+            self._specs.numbers(name) if together else None for name, _ in self._makeups
+        ]
+        for row, (numbers, style) in enumerate(zip(given, self._style_of)):
+            form = (style, self._makeups[row][1], *numbers) if numbers else (style, row)
             groups.setdefault(form, []).append(row)
-        for (keys, style, _), rows in groups.items():
-            columns = {}
-            if together and len(rows) > 1 and not self._styles[style].section_end:
-                columns = _columns([self._specs[row] for row in rows], keys)
-            if columns:
-                yield rows, columns
-            else:
+        for (style, _, *keys), rows in groups.items():
+            if len(rows) == 1 or self._styles[style].section_end:
                 yield from (([row], {}) for row in rows)
+            else:
+                yield rows, {
+                    key: _column([given[row] for row in rows], key) for key in keys
+                }
 
     def _of_constants(self, row: int, columns: dict[str, Any]) -> Profile:
-        (name, material), spec = self._makeups[row], self._specs[row]
-        section = ConstantSection(name, spec, material, self._materials, columns)
+        name, material = self._makeups[row]
+        section = ConstantSection(
+            name, self._specs[name], material, self._materials, columns
+        )
         return Profile(self._theory, self._styles[self._style_of[row]], [section])
 
     def _any(self, row: int, contents: Contents) -> Profile:
@@ -132,15 +132,7 @@ def _styles(layout: Layout, theory: GeneratedTheory) -> tuple[list[MemberKind], 
     return styles, np.array(style_of)[layout.kind_of]
 
 
-def _columns(specs: list[Constants], keys: frozenset[str]) -> dict[str, Any]:
-    """Each constant as an array (sections, 1); nothing if they cannot be stacked."""
-    if keys & UNSTACKED:
-        return {}
-    columns = {}
-    for key in keys - {"note"}:
-        values = [getattr(spec, key) for spec in specs]
-        if None in values:
-            return {}
-        column = np.array(values).T[..., None]
-        columns[key] = column if column.ndim == 2 else tuple(column)  # a pair
-    return columns
+def _column(sections: list[Any], key: str) -> Array | tuple[Array, ...]:
+    """One constant as an array (sections, 1), or a pair as two."""
+    column = np.array([numbers[key] for numbers in sections], float).T[..., None]
+    return column if column.ndim == 2 else tuple(column)

@@ -13,6 +13,7 @@ DENSE = 150  # unknowns
 # LAPACK's banded Cholesky takes on a half band this narrow, or a wider one that needs
 # no more than so many operations.
 BAND, BAND_WORK = 80, 5e8
+FIRM = 1e-6  # an eigenvalue far above any that loses digits
 
 
 @dataclass(frozen=True)
@@ -71,13 +72,17 @@ def _noise(size: int) -> Array:
     return frozen(np.random.default_rng(0).standard_normal(size))
 
 
-def softest_mode(matrix: sparse.csr_array, solve: Solve) -> tuple[float, Array]:
+def softest_mode(matrix: sparse.csr_array, solve: Factor) -> tuple[float, Array]:
     """The smallest eigenvalue in magnitude, roughly, and its vector.
 
-    Inverse iteration needs only solves, so every solver gives the same verdict.
+    Inverse iteration needs only solves, so every solver gives the same verdict. One
+    step lifts a nearly singular mode so far above a firm one that it cannot hide.
     """
     mode = _noise(matrix.shape[0])
     for _ in range(2):
         mode = solve(mode)
         mode /= np.abs(mode).max()
-    return float(mode @ (matrix @ mode) / (mode @ mode)), mode
+        value = float(mode @ (matrix @ mode) / (mode @ mode))
+        if value > FIRM and not solve.negatives:
+            break
+    return value, mode

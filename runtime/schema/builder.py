@@ -27,7 +27,7 @@ from directrix.runtime.schema.entries import Kind, as_note, checked
 from directrix.runtime.schema.further_keys import further_keys
 from directrix.runtime.schema.labels import NO_UNITS, Units
 from directrix.runtime.schema.layups import AnyMaterial, Stack, material_spec
-from directrix.runtime.schema.shortcuts import plain_load, plain_material, plain_section
+from directrix.runtime.schema.shortcuts import plain_load, plain_material
 
 Name = str | int
 PER_MEMBER = ("roll", "section", "material", "theory", "note")  # in bulk
@@ -87,8 +87,7 @@ class Builder:
     def section(self, name: Name, /, **keys: Any) -> None:
         """Constants such as A and Iz; or a shape, a profile, regions or walls."""
         name = _new("section", name, self._contents.sections)
-        if (spec := plain_section(keys)) is not None:
-            self._contents.sections[name] = spec
+        if self._contents.sections.add_plain(name, keys):
             return
         contents, place, problems = self._contents, f"section {name!r}", list[str]()
         spec = section_spec(place, keys, further_keys(Drawing, contents.library))

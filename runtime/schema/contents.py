@@ -16,10 +16,10 @@ from directrix.errors import ModelError, unknown
 from directrix.runtime.kernels.library import Library
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.schema import entries
-from directrix.runtime.schema.constants import Constants
 from directrix.runtime.schema.drawings import OwnProfile
 from directrix.runtime.schema.labels import NO_UNITS, Units
 from directrix.runtime.schema.layups import AnyMaterial, Stack
+from directrix.runtime.schema.section_store import SectionStore
 
 Makeup = tuple[str, str | None]  # a member's section and material
 USUAL_KIND = entries.MemberKind.model_construct()  # of a member with no options
@@ -137,7 +137,7 @@ class Contents:
     materials: dict[str, AnyMaterial] = field(default_factory=dict)
     laminates: dict[str, Stack] = field(default_factory=dict)
     profiles: dict[str, OwnProfile] = field(default_factory=dict)
-    sections: dict[str, Constants] = field(default_factory=dict)
+    sections: SectionStore = field(default_factory=SectionStore)
     nodes: Register = field(default_factory=lambda: Register("node"))
     coordinates: array = field(default_factory=lambda: array("d"))
     members: Register = field(default_factory=lambda: Register("member"))
@@ -193,13 +193,10 @@ class Contents:
 
     def makeup(self, section: Any, material: Any) -> int:
         """The position of this pair of names among `makeups`."""
-        if type(section) is type(material) is str:
-            if (known := self.makeup_index.get((section, material))) is not None:
-                return known
-        pair = (
-            name_of("section", section),
-            None if material is None else name_of("material", material),
-        )
+        if not (type(section) is type(material) is str and section and material):
+            section = name_of("section", section)
+            material = None if material is None else name_of("material", material)
+        pair = (section, material)
         position = self.makeup_index.setdefault(pair, len(self.makeups))
         if position == len(self.makeups):
             self.makeups.append(pair)

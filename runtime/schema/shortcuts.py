@@ -40,16 +40,26 @@ class Shortcut(Generic[Kind]):
 
     def __call__(self, keys: dict[str, Any]) -> Kind | None:
         """The entry that the validator would give, or None if it must be asked."""
-        own, bounds = self._defaults.copy(), self.bounds
-        further: dict[str, float] = {}
+        return self.entry(keys) if self.admits(keys) else None
+
+    def admits(self, keys: dict[str, Any]) -> bool:
+        bounds = self.bounds
         for key, value in keys.items():
             form = type(value)
             if form in REALS and bounds.get(key, inf) < value < LARGEST:
-                (own if key in own else further)[key] = float(value)
-            elif key in self.names and (form is str and value or form in WHOLE):
-                own[key] = str(value)
-            else:
-                return None
+                continue
+            if key not in self.names or not (form is str and value or form in WHOLE):
+                return False
+        return True
+
+    def entry(self, keys: dict[str, Any]) -> Kind:
+        """Of keys that it admits."""
+        own, names = self._defaults.copy(), self.names
+        further: dict[str, Any] = {}
+        for key, value in keys.items():
+            (own if key in own else further)[key] = (
+                str(value) if key in names else float(value)
+            )
         entry = object.__new__(self.kind)
         entry.__setstate__(  # as when it is unpickled
             {

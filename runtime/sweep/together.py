@@ -125,7 +125,7 @@ def _frames(variants: Variants, case: str) -> Iterator[Frame]:
     for name, (original, column) in shares.items():
         factors[:, cases.index(name)] = own[cases.index(original)] * column
     varied = replace(
-        contents, sections=dict(contents.sections), materials=dict(contents.materials)
+        contents, sections=contents.sections.copy(), materials=dict(contents.materials)
     )
     size = max(AT_ONCE // len(base.members), FEWEST)
     for rows in np.array_split(np.arange(len(variants)), len(variants) // size or 1):
