@@ -122,6 +122,6 @@ STATIC = {
 if __name__ == "__main__":
     for title, (building, repeats) in STATIC.items():
         mine, theirs = (measure(w, building, repeats=repeats) for w in (ours, peer))
-        compare(title, mine, "OpenSeesPy", theirs, 1, 1e-7)
+        compare(title, mine, "OpenSeesPy", theirs, 1e-7)
     mine, theirs = (measure(w, Building(6, 15, 100)) for w in (our_modes, peer_modes))
-    compare("Ten modes of 1,995 members", mine, "OpenSeesPy", theirs, 3, 1e-2)
+    compare("Ten modes of 1,995 members", mine, "OpenSeesPy", theirs, 1e-2)

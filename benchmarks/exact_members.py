@@ -108,4 +108,4 @@ if __name__ == "__main__":
         counts = enough(theirs, mine.answer)
         peer = measure(theirs, counts, repeats=3, warm=([10] * COUNT,))
         name = f"OpenSeesPy with {np.mean(counts):.0f} elements on average"
-        compare(f"200 {title}", mine, name, peer, 20, 1e-5)
+        compare(f"200 {title}", mine, name, peer, 1e-5)

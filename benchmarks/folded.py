@@ -76,7 +76,7 @@ def main() -> None:
         loads = [load for load in case["model"]["loads"] if load.get("case") == first]
         data = case["model"] | {"loads": loads}
         ours = measure(tip, data)
-        line = f"{case['name']}: {ours.seconds:.3g} s, {ours.megabytes:.0f} MB (targets 0.2 and 500)"
+        line = f"{case['name']}: {ours.seconds:.3g} s, {ours.megabytes:.0f} MB"
         if shutil.which("ccx"):
             theirs = measure(shell_tip, data, repeats=1)  # its memory is not ccx's own
             gap = np.abs(ours.answer - theirs.answer).max() / np.abs(ours.answer).max()
@@ -90,7 +90,7 @@ def main() -> None:
             [python, __file__, "peer"], capture_output=True, check=True
         )
         theirs = Timing(*json.loads(done.stdout.splitlines()[-1]))
-        compare(title, ours, "pycufsm", theirs, target=3, agree=0.01)
+        compare(title, ours, "pycufsm", theirs, agree=0.01)
     else:
         print(f"{title}: {ours.seconds:.3g} s")
 

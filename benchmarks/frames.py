@@ -109,41 +109,33 @@ def pynite_envelope(bays: int, storeys: int) -> Any:
 if __name__ == "__main__":
     small = {"warm": (3, 4)}
     mine = measure(ours, 10, 20)
-    compare("6,820 members", mine, "OpenSeesPy", measure(opensees, 10, 20), 1.3, 1e-8)
+    compare("6,820 members", mine, "OpenSeesPy", measure(opensees, 10, 20), 1e-8)
     compare(
         "6,820 members",
         mine,
         "Pynite",
         measure(pynite, 10, 20, repeats=3, **small),
-        15,
         1e-8,
     )
     mine, theirs = (
         measure(work, 20, 30, repeats=3, **small) for work in (ours, opensees)
     )
-    compare("38,430 members", mine, "OpenSeesPy", theirs, 2, 1e-8)
+    compare("38,430 members", mine, "OpenSeesPy", theirs, 1e-8)
     mine, title = measure(ours_envelope, 10, 10), "100 combinations"
     compare(
         title,
         mine,
         "OpenSeesPy",
         measure(opensees_envelope, 10, 10, repeats=3, **small),
-        10,
         1e-8,
     )
     compare(
-        title,
-        mine,
-        "OpenSeesPy and numpy",
-        measure(opensees_superposed, 10, 10),
-        1,
-        1e-8,
+        title, mine, "OpenSeesPy and numpy", measure(opensees_superposed, 10, 10), 1e-8
     )
     compare(
         title,
         mine,
         "Pynite",
         measure(pynite_envelope, 10, 10, repeats=1, warm=(1, 1)),
-        50,
         1e-8,
     )

@@ -40,9 +40,7 @@ def measure(
         return pool.submit(_measure, work, arguments, repeats, warm).result()
 
 
-def compare(
-    title: str, ours: Timing, peer: str, theirs: Timing, target: float, agree: float
-) -> None:
+def compare(title: str, ours: Timing, peer: str, theirs: Timing, agree: float) -> None:
     """Stop unless the answers agree to within `agree` of the largest."""
     gap = (
         np.abs(np.subtract(ours.answer, theirs.answer)).max()
@@ -52,7 +50,7 @@ def compare(
         raise SystemExit(f"{title}: the answers of {peer} differ by {gap:.1e}")
     print(
         f"{title}: {ours.seconds:.3g} s, {ours.megabytes:.0f} MB; {peer} {theirs.seconds:.3g} s, "
-        f"{theirs.megabytes:.0f} MB; {theirs.seconds / ours.seconds:.3g}x (target {target:g}x); "
+        f"{theirs.megabytes:.0f} MB; {theirs.seconds / ours.seconds:.3g}x; "
         f"answers differ by {gap:.0e}",
         flush=True,
     )

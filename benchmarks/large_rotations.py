@@ -195,7 +195,7 @@ def main():
     ]
     best = quickest(their_bends, 4, choices, ours.answer, 2e-5)
     theirs = measure(their_bends, 100, *best, repeats=1, warm=(2, *best))
-    compare("100 bends of 45°", ours, f"OpenSeesPy {best}", theirs, 3, 1e-5)
+    compare("100 bends of 45°", ours, f"OpenSeesPy {best}", theirs, 1e-5)
 
     ours = measure(our_tower, STOREYS, repeats=3, warm=(1,))
     count = next(
@@ -206,7 +206,7 @@ def main():
     choices = [(count, system, 1) for system in ("SparseSYM", "UmfPack", "Mumps")]
     best = quickest(their_tower, STOREYS, choices, ours.answer, 1e-3)
     theirs = measure(their_tower, STOREYS, *best, repeats=3, warm=(1, *best))
-    compare("Frame of 2,000 members", ours, f"OpenSeesPy {best}", theirs, 1, 1e-3)
+    compare("Frame of 2,000 members", ours, f"OpenSeesPy {best}", theirs, 1e-3)
 
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ if __name__ == "__main__":
     rate, peak = compiled[1] / compiled[0], bandwidth()
     print(
         f"forming and assembling {len(grid(69, 70).ends):,} members: numba {compiled[0]:.2f} s, "
-        f"numpy {plain[0]:.2f} s; {plain[0] / compiled[0]:.1f}x (target 5x); "
+        f"numpy {plain[0]:.2f} s; {plain[0] / compiled[0]:.1f}x; "
         f"{rate / 1e9:.1f} GB/s, {rate / peak:.0%} of the {peak / 1e9:.0f} GB/s of a copy"
     )
     small, large = (
@@ -80,5 +80,5 @@ if __name__ == "__main__":
     print(
         f"100,000 and 1,000,000 spans: {small.seconds:.2f} and {large.seconds:.2f} s, "
         f"{large.seconds / small.seconds:.1f}x; {small.megabytes:.0f} and {large.megabytes:.0f} MB, "
-        f"{large.megabytes / small.megabytes:.1f}x (targets 12x)"
+        f"{large.megabytes / small.megabytes:.1f}x"
     )

@@ -140,10 +140,10 @@ if __name__ == "__main__":
     mine = measure(ours)
     title = "second order of 1,995 members"
     peer = measure(opensees, 1)
-    compare(title, mine, "OpenSeesPy with one PDelta element each", peer, 0.5, 1e-2)
+    compare(title, mine, "OpenSeesPy with one PDelta element each", peer, 1e-2)
     parts = enough(mine.answer)
     peer = measure(opensees, parts)
-    compare(title, mine, f"OpenSeesPy with {parts} to a column", peer, 1, 1e-4)
+    compare(title, mine, f"OpenSeesPy with {parts} to a column", peer, 1e-4)
     for kind in KINDS[1:]:
         seconds = measure(ours, kind, repeats=3).seconds
         print(f"with {kind}: {seconds:.3g} s, {seconds / mine.seconds:.1f} times that")

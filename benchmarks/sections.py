@@ -133,15 +133,13 @@ def times(channel: dict) -> None:
     ours, theirs = (
         measure(work, channel, repeats=101) for work in (our_channel, their_channel)
     )
-    harness.compare("A laminated channel", ours, "abdbeam", theirs, 50, 1e-4)
+    harness.compare("A laminated channel", ours, "abdbeam", theirs, 1e-4)
     # The peer gets the coarsest of its meshes that is within 0.1%.
     exact = their_rolled(100, 1.0)
     meshes = [(n, area) for n in (8, 16, 24, 32, 48) for area in (100, 30, 10)]
     mesh = next(m for m in meshes if np.abs(their_rolled(*m) / exact - 1).max() < 1e-3)
     ours, theirs = measure(our_rolled), measure(their_rolled, *mesh)
-    harness.compare(
-        "J and Cw of an IPE 300", ours, "sectionproperties", theirs, 2, 2e-3
-    )
+    harness.compare("J and Cw of an IPE 300", ours, "sectionproperties", theirs, 2e-3)
 
 
 if __name__ == "__main__":

@@ -28,5 +28,5 @@ if __name__ == "__main__":
             found = measure(analyse, kind, jitter, repeats=3, warm=(kind, jitter, 1))
             print(
                 f"{kind}, {title}: {found.seconds:.2f} s, {found.seconds / static:.1f}x the static "
-                f"{static:.2f} s (target 15x); the first is {found.answer:.8g}"
+                f"{static:.2f} s; the first is {found.answer:.8g}"
             )

@@ -31,15 +31,11 @@ if __name__ == "__main__":
         small = statistics.median(
             seconds(*portal, NUMBA_CACHE_DIR=folder) for _ in range(5)
         )
-        print(f"directrix solve on a small model: {small:.2f} s (target 1 s)")
+        print(f"directrix solve on a small model: {small:.2f} s")
         first, again = (seconds("-c", LARGE, NUMBA_CACHE_DIR=folder) for _ in range(2))
-        print(
-            f"the first compiled solve: {first:.1f} s (target 20 s), and then {again:.1f} s"
-        )
+        print(f"the first compiled solve: {first:.1f} s, and then {again:.1f} s")
         (Path(folder) / "mine.py").write_text(SEVEN)
         generate = ("-m", "directrix", "generate")
         own = seconds(*generate, Path(folder) / "mine.py", "-o", Path(folder) / "mine")
-        print(f"generating a coupled theory of seven fields: {own:.0f} s (target 30 s)")
-        print(
-            f"generating everything: {seconds(*generate, '--check'):.0f} s (target 120 s)"
-        )
+        print(f"generating a coupled theory of seven fields: {own:.0f} s")
+        print(f"generating everything: {seconds(*generate, '--check'):.0f} s")

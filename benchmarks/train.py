@@ -63,6 +63,6 @@ def peer() -> Any:
 
 if __name__ == "__main__":
     alone = measure(ours)
-    compare("five axles, ten spans", alone, "OpenSeesPy", measure(peer), 1, 1e-4)
-    print(f"all extremes and their positions: {alone.seconds:.2f} s (target 0.5 s)")
+    compare("five axles, ten spans", alone, "OpenSeesPy", measure(peer), 1e-4)
+    print(f"all extremes and their positions: {alone.seconds:.2f} s")
     print(f"with a lane load in its worst pattern: {measure(ours, 9.0).seconds:.2f} s")

@@ -67,4 +67,4 @@ def opensees() -> Any:
 
 
 if __name__ == "__main__":
-    compare("10,000 portals", measure(ours), "OpenSeesPy", measure(opensees), 10, 1e-10)
+    compare("10,000 portals", measure(ours), "OpenSeesPy", measure(opensees), 1e-10)

@@ -13,6 +13,7 @@ from directrix import progress
 from directrix.runtime.numerics.piecewise import bernstein, evaluate, turning_points
 from directrix.runtime.plastic import cutting_planes, near_facets
 from directrix.runtime.plastic.active_set import ActiveSet
+from directrix.runtime.plastic.tracer import Tracer
 
 
 @pytest.mark.parametrize("seed", seeds(4))
@@ -117,3 +118,12 @@ def test_a_path_without_capacities_is_elastic():
     path = m.plastic_path(to=[3, -1])
     assert not path.events
     assert_same(path.curve("uy", "B"), -np.array([0, 3, -1]) * 4**3 / (3 * EI))
+
+
+def test_a_path_that_strays_past_yield_is_refused(monkeypatch):
+    """Steps that are too long stand for the round-off of a nearly singular frame."""
+    m, step = beam(4, "fixed", "uy", section={"Mpz": 100}), Tracer._step
+    m.load(member="AB", at=2, fy=-1)
+    monkeypatch.setattr(Tracer, "_step", lambda *given: 1.1 * step(*given))
+    with pytest.raises(dx.ModelError, match="times a section's capacity"):
+        m.plastic_path()

@@ -33,7 +33,8 @@ class Properties:
     beds: Array  # (kinds, n)
     # By argument, over profiles and variants. NaN where it is not known, or varies.
     _known: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
-    _whole: set[str] = field(default_factory=set, init=False, repr=False)  # no NaN
+    # The arguments that are known for every profile, and whether any value is not zero.
+    _whole: dict[str, bool] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def profile_of(self) -> Array:
@@ -90,7 +91,7 @@ class Properties:
         """Whether an argument is already known to be zero all along every member."""
         if name in CURVATURES:
             return self.layout.axes.all_straight
-        return name in self._whole and not np.count_nonzero(self._known[name])
+        return not self._whole.get(name, True)
 
     def value(self, name: str, members: Array, s: Array | None = None) -> Array:
         if name in self._whole:
@@ -100,48 +101,48 @@ class Properties:
             return axes.length[members]
         if name in CURVATURES and axes.all_straight:
             return np.zeros(len(members))
-        s = np.zeros(len(members)) if s is None else s
-        if name == "s":
-            return self.layout.segments.begins[members] + s
-        if name in CURVATURES:
+        if name == "s" or name in CURVATURES:
+            s = np.zeros(len(members)) if s is None else s
+            if name == "s":
+                return self.layout.segments.begins[members] + s
             return axes.curvature(members, s)[:, CURVATURES.index(name)]
-        if name not in self._known:
-            self._known[name] = np.empty(len(self.profiles) * self.layout.variants)
-            self._known[name].fill(np.nan)
-        table, place = self._known[name], self._place[members]
-        stacks, changing = self.profiles.stacks, []
-        for stack, rows in self._waiting(members, table[place]):
-            profile, curved = stack.profile, self.theory.depends(name, "kz")
+        return self._of_sections(name, members, s) if len(members) else np.zeros(0)
+
+    def _of_sections(self, name: str, members: Array, s: Array | None) -> Array:
+        """Ask the stacks of these members, and keep what does not change along them."""
+        profiles, curved = self.profiles, self.theory.depends(name, "kz")
+        if (table := self._known.get(name)) is None:
+            table = self._known[name] = np.empty(len(profiles) * self.layout.variants)
+            table.fill(np.nan)
+        changing = []
+        for (profile, own), rows in self._waiting(members, table):
             try:
                 if profile.taper or curved and profile.sections[0].is_drawn:
-                    some, at = members[rows], s[rows]
+                    some = members[rows]
+                    at = np.zeros(len(some)) if s is None else s[rows]
                     kz = self.value("kz", some, at) * curved
                     t = self.layout.fraction(some, at)
                     changing.append((rows, profile.value(name, t, kz)))
                 else:  # one number, or one for each profile or variant
                     found = profile.value(name, ZERO, ZERO)
-                    table.reshape(len(self.profiles), -1)[stack.rows] = found
+                    table.reshape(len(profiles), -1)[own] = found
             except ModelError as error:
                 raise self._fault(name, members[rows][0], error) from None
-        if (
-            not changing
-            and len(members)
-            and (len(stacks) == 1 or not np.isnan(table.sum()))
-        ):
-            self._whole.add(name)
-        values = table[place]
+        if not changing and (len(profiles.stacks) == 1 or not np.isnan(table.sum())):
+            self._whole[name] = bool(np.count_nonzero(table))
+        values = table[self._place[members]]
         for rows, found in changing:
             values[rows] = found
         return values
 
     def _waiting(
-        self, members: Array, known: Array
+        self, members: Array, table: Array
     ) -> list[tuple[ProfileStack, Array | slice]]:
         """The rows of `members` whose value is NaN, by the stacks of their profiles."""
         stacks = self.profiles.stacks
         if len(stacks) == 1:
-            return [(stacks[0], slice(None))] if len(members) else []
-        if not len(rows := np.isnan(known).nonzero()[0]):
+            return [(stacks[0], slice(None))]
+        if not len(rows := np.isnan(table[self._place[members]]).nonzero()[0]):
             return []
         stack_of = self.profiles.stack_of[self.profile_of[members[rows]]]
         order = np.argsort(stack_of, kind="stable")
@@ -173,10 +174,11 @@ class Properties:
         def value(name: str) -> ArrayLike:
             if name in given:
                 return given[name]
-            found, segments = self.value(name, members, s), self.layout.segments
+            found = self.value(name, members, s)
             if name == "length" and self.theory.varies:  # the declaration's own
+                segments = self.layout.segments
                 found = segments.length[segments.owner[members]]
-            return found.reshape(-1, *[1] * (len(batch) - 1))
+            return found if columns is None else found[:, None]
 
         return self.theory.run(kernel, value, batch, self.layout.backend)
 
@@ -274,11 +276,13 @@ def properties_of(
     members = properties.profiles.first
     problems: list[str] = []
     for name in dict.fromkeys(theory.arguments("system") + theory.arguments("shift")):
-        with noting(problems):
+        try:
             properties.value(name, members)
+        except ModelError as error:
+            problems.append(str(error))
     refuse(problems)
     _check_law(properties, members, np.zeros(len(members)))
-    if properties.between_sections(members).any():
+    if np.count_nonzero(properties.profiles.tapered):
         segments = layout.segments
         last = (segments.first + segments.counts - 1)[segments.owner[members]]
         _check_law(properties, last, layout.axes.length[last])
@@ -307,9 +311,10 @@ def _check_law(properties: Properties, members: Array, s: Array) -> None:
     if theory.potentials:  # a potential's own energy is negative
         sign = np.where(np.isin(theory.fields * 2, theory.potentials), -1, 1)
         energy = energy * (sign[:, None] + sign) / 2
-    finite = np.isfinite(properties.call("system", members, s)).all(axis=(1, 2))
-    faulty = ~finite | indefinite(energy)
-    if not faulty.any():
+    system, faulty = properties.call("system", members, s), indefinite(energy)
+    if not np.isfinite(system).all():
+        faulty |= ~np.isfinite(system).all(axis=(1, 2))
+    if not np.count_nonzero(faulty):
         return
     member, s = members[faulty][:1], s[faulty][:1]
     values = {n: properties.value(n, member, s)[0] for n in theory.arguments("system")}

@@ -54,7 +54,7 @@ def _check_lengths(topology: Topology, chord: Array, start: Array, end: Array) -
     flexible = end - start
     short = norm(flexible) <= 1e-14 * norm(start)
     problems = []
-    for i in (short | (np.einsum("ij,ij->i", chord, flexible) < 0)).nonzero()[0]:
+    for i in (short | (np.vecdot(chord, flexible) < 0)).nonzero()[0]:
         first, second = (topology.nodes.names[node] for node in topology.ends[i])
         if chord[i].any() and not np.array_equal(chord[i], end[i] - start[i]):
             problems.append(

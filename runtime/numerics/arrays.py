@@ -73,9 +73,11 @@ def indefinite(forms: Array) -> Array:
     if len(forms) > 100:
         live = np.nonzero(forms.any(axis=(0, 1)))[0]
         forms = forms[:, live[:, None], live]
-    unit = np.eye(forms.shape[1])
+    shifted = forms.copy()
+    diagonal = shifted.reshape(len(forms), -1)[:, :: forms.shape[1] + 1]
+    diagonal[...] = diagonal * (1 + 1e-12) + 1e-300
     try:  # far quicker, but cannot say which one fails
-        np.linalg.cholesky(forms + unit * (1e-12 * forms + 1e-300))
+        np.linalg.cholesky(shifted)
         return np.zeros(len(forms), dtype=bool)
     except np.linalg.LinAlgError:
         scale = np.sqrt(np.abs(forms.diagonal(0, 1, 2)))

@@ -12,7 +12,7 @@ def unit(vectors: Array) -> Array:
 
 
 def norm(vectors: Array) -> Array:
-    return np.sqrt(np.einsum("...i,...i", vectors, vectors))
+    return np.sqrt(np.vecdot(vectors, vectors))
 
 
 def cross(a: Array, b: Array) -> Array:

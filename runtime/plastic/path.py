@@ -28,6 +28,7 @@ from directrix.runtime.plastic.yielding import Yielding
 from directrix.runtime.statics.displaced import Name, OnFrame
 
 Target = float | str
+ASTRAY = 1e-3  # of a capacity: the most by which the path may end beyond it
 FLAT = 1e-3  # of the elastic stiffness: what is left of it on a plateau
 HEIGHT = 0.02  # of the last factor: the most that a plateau gains
 
@@ -251,6 +252,7 @@ def trace(
         )
     for target in targets:
         journal.follow(1, target, found.motion.factor if found else np.inf)
+        _check_within_yield(journal.tracer)
         factor = journal.tracer.state[-1]
         if target == np.inf and not journal.tracer.yielded and journal.onward is None:
             raise cannot_collapse(yielding)
@@ -264,6 +266,17 @@ def trace(
         if journal.onward is not None and target != np.inf:
             break
     return PlasticPath(journal)
+
+
+def _check_within_yield(tracer: Tracer) -> None:
+    """Each step trusts the last, so round-off in a nearly singular frame can pile up."""
+    if len(tracer.stations):
+        most = tracer.usage(tracer.state, tracer.variables, slice(None)).max()
+        if not most <= 1 + ASTRAY:
+            raise ModelError(
+                f"round-off has led the path to {most:.3g} times a section's capacity: "
+                "lessen the stiffness of members that are meant to be rigid"
+            )
 
 
 def _targets(to: Target | Sequence[Target]) -> list[float]:

@@ -86,8 +86,9 @@ class Register:
 
     def unused(self, name: Any) -> str:
         """Check one name that is about to be added."""
-        name = name_of(self.what, name)
-        if name in self.index:
+        if type(name) is not str or not name:
+            name = name_of(self.what, name)
+        if name in (self._index if len(self._index) == len(self.names) else self.index):
             raise ModelError(f"{self.what} {name!r} is defined twice")
         return name
 

@@ -57,9 +57,10 @@ class Shortcut(Generic[Kind]):
         own, names = self._defaults.copy(), self.names
         further: dict[str, Any] = {}
         for key, value in keys.items():
-            (own if key in own else further)[key] = (
-                str(value) if key in names else float(value)
-            )
+            if key in names:
+                own[key] = str(value)
+            else:
+                (own if key in own else further)[key] = float(value)
         entry = object.__new__(self.kind)
         entry.__setstate__(  # as when it is unpickled
             {
