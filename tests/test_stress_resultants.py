@@ -121,7 +121,9 @@ def test_stresses_add_up_to_the_internal_forces_under_a_full_law(seed):
 
 def check(seed, m, options):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(unbalanced|buckl)", dx.ModelWarning)
+        warnings.filterwarnings(
+            "ignore", ".*(unbalanced|buckl|shear lag)", dx.ModelWarning
+        )
         try:
             member = m.solve(**options).member("AB")
         except dx.InstabilityError:

@@ -86,7 +86,11 @@ class WarpingWalls(FreeWarping):
             return np.array([0.0, 1.0])
         most = np.array([1, 0.15, 0.35]) * (1 - mitres.sum())
         half = most * np.tanh(layer * np.array([0, 3, 12]) / most)
-        return np.unique([0, *(mitres[0] + half), *(1 - mitres[1] - half), 1])
+        first, last = (
+            np.array([0, m / 2 * np.tanh(6 * layer / m), *(m + half)]) if m else half
+            for m in mitres
+        )
+        return np.append(first, 1 - last[::-1])
 
     def _numbered(self) -> tuple[Array, Array]:
         """The unknowns of each strip, and all unknowns in the six rigid motions."""
