@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-BENCH ?= frames exact_members scaling twins growth variants stability second_order large_rotations collapse diaphragms train sections folded startup large_theories
+BENCH ?= everyday frames exact_members scaling twins growth variants stability second_order large_rotations collapse diaphragms train sections folded startup large_theories
 QUICK := cases beams textbook_frames curved_and_varying warping finite_elements mechanisms \
 	one_way buckling second_order vibration collapse walls stresses sweep bad_input \
 	released_formats layers slips editing

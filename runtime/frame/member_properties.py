@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from directrix.errors import ModelError, noting, refuse
+from directrix.errors import ModelError, refuse
 from directrix.runtime.frame.layout import Layout
 from directrix.runtime.frame.profile_table import ProfileStack, ProfileTable
 from directrix.runtime.kernels.record import GeneratedTheory
