@@ -11,7 +11,7 @@ from helpers import EA, EI, EIY, GAS, GASZ, GJ, E, G, beam
 L, AT = 4.0, 1.25
 PLACES = [0, 1e-4, 3e-3, 0.4, AT - 2e-4, AT, AT + 1e-3, 2.2, L - 1e-4, L]
 SWITCH = [2 - 1e-9, 2 + 1e-9]
-REACHES = [1e-6, 1e-3, 0.3, *SWITCH, 9, 40, 800, 1e4]
+REACHES = [1e-6, 1e-3, 0.3, *SWITCH, 6.4, 9, 40, 800, 1e4]
 
 
 @pytest.fixture(autouse=True)
@@ -127,7 +127,7 @@ def test_beam_on_a_bed(theory, turning, reach):
     compare(m, ["uy", "rz"], ["Vy", "Mz"], reference(basis, particular, [3, 1]))
 
 
-@pytest.mark.parametrize("angle", [1e-6, 1e-3, 0.3, *SWITCH, np.pi, 6])
+@pytest.mark.parametrize("angle", [1e-6, 1e-3, 0.3, *SWITCH, np.pi, 6, 6.28])
 @pytest.mark.parametrize("theory", ["bernoulli", "timoshenko"])
 @pytest.mark.parametrize("in_plane", [True, False])
 def test_circular_arc(in_plane, theory, angle):

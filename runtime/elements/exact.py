@@ -12,6 +12,7 @@ from directrix.runtime.elements.collocated import mixed_forms, polynomials
 from directrix.runtime.elements.element import closed_stiffness
 from directrix.runtime.elements.loading import Loading
 from directrix.runtime.elements.meshing import LAYER, REACH, graded, turning_pieces
+from directrix.runtime.elements.reciprocity import by_reciprocity
 from directrix.runtime.numerics.arrays import Array, in_chunks
 from directrix.runtime.numerics.pieces import Pieces
 from directrix.runtime.numerics.piecewise import Piecewise, lobatto
@@ -96,9 +97,10 @@ class Exact:
         if self.closed is None:
             return self._joined.matrices()
         stiffness = closed_stiffness(self.properties, self.closed, self.members)
-        if len(self.loading.distributed) or len(self.loading.inner):
-            return stiffness, self._joined.matrices()[1]
-        return stiffness, np.zeros((*stiffness.shape[:2], self.loading.cases))
+        if not (len(self.loading.distributed) or len(self.loading.inner)):
+            return stiffness, np.zeros((*stiffness.shape[:2], self.loading.cases))
+        loads = by_reciprocity(self.loading, stiffness)
+        return stiffness, self._joined.matrices()[1] if loads is None else loads
 
     def fields(self, ends: Array, factors: Array) -> Piecewise:
         (pieces, short), n, terms = self._mesh, self.loading.n, []

@@ -15,13 +15,15 @@ SMOOTH = 1e-11  # the last Legendre terms of W and of the loads, per their size
 MOST_PIECES = 40_000
 
 
-def turning_pieces(loading: Loading, pieces: Pieces, smooth: float = SMOOTH) -> Pieces:
+def turning_pieces(
+    loading: Loading, pieces: Pieces, smooth: float = SMOOTH, reach: float = REACH
+) -> Pieces:
     """Follow the turning of the axis, and whatever varies along it."""
     axes, members = loading.frame.axes, loading.members
     rate = np.abs(axes.rate[members]) * np.isnan(axes.slope[members]) + np.abs(
         axes.twist[members]
     )
-    pieces = shorter_than(loading, pieces, rate / REACH)
+    pieces = shorter_than(loading, pieces, rate / reach)
     varying = loading.properties.varying(members)
     projected = loading.distributed[loading.distributed.projected]
     watched = varying | axes.turning[members] & np.isin(members, projected.member)
