@@ -41,7 +41,11 @@ def assert_agree(m, members, **options):
     assert_same(found.reactions(), expected.reactions())
     assert found.warnings == expected.warnings
     for name in members:
-        inside = (np.array_split(sampled(r, name), 2) for r in (found, expected))
+        slack = expected.member(name).slack  # whose forces may be only round-off
+        assert found.member(name).slack == slack
+        inside = (
+            np.array_split(sampled(r, name), 2 - slack) for r in (found, expected)
+        )
         for ours, theirs in zip(*inside):
             assert_same(ours, theirs, 1e-8)
 
@@ -51,7 +55,6 @@ def assert_agree(m, members, **options):
 def test_both_ways_agree_on_random_frames(seed, settled):
     if seed % 3:
         data = featured(seed)[0]
-        data["members"] = {k: v for k, v in data["members"].items() if "only" not in v}
         data["supports"].pop("B", None)
     else:
         data = random_frame(seed, seed % 2 == 0, axis=[0.1, 0.05 * (seed % 2 == 0)])
@@ -84,6 +87,47 @@ def test_trusses_hinges_and_a_taut_rod(settled):
     rod.load(member="AB", qy=-10)
     assert_agree(rod, ["AB"])
     assert settled == [True, True]
+
+
+def tied_portal(**rod):
+    """Two cantilevers with a strut between their tops, and crossed ties."""
+    nodes = {"A": (0, 0), "B": (0, L), "C": (5, L), "D": (5, 0)}
+    tie = {"theory": "truss", "only": "tension", "section": "rod"} | rod
+    members = {"AB": {}, "DC": {}, "BC": {"theory": "truss"}, "AC": tie, "DB": tie}
+    m = frame(nodes, members, {"A": "fixed", "D": "fixed"})
+    m.section("rod", A=2e-4, Iz=5e-6)
+    return m, members
+
+
+@pytest.mark.parametrize(
+    "rod", [{}, {"theory": "bernoulli", "release_end": ["rz"]}, {"only": "compression"}]
+)
+@pytest.mark.parametrize("push", [0.1, 1, 50])
+def test_both_ways_agree_with_slack_members(push, rod, settled):
+    m, members = tied_portal(**rod)
+    m.load(node=["B", "C"], fy=-EULER / 10)
+    m.load(node="B", fx=push)
+    m.load(member=["AC", "DB"], qy=-0.1)
+    assert_agree(m, members)
+    assert settled == [True]
+
+
+def test_a_tie_that_only_second_order_tightens(settled):
+    m, members = tied_portal()
+    m.load(node=["B", "C"], fy=-EULER / 6)
+    m.load(node="B", fx=4)
+    assert m.solve().member("AC").slack
+    r = m.solve(second_order=True)
+    assert r.member("DB").slack and not r.member("AC").slack
+    assert_agree(m, members)
+    assert settled == [True, True]
+
+
+def test_a_frame_that_stands_only_once_a_tie_catches_it_takes_tangents(settled):
+    m, _ = tied_portal()
+    m.load(node=["B", "C"], fx=0.01, fy=-EULER / 3)
+    assert m.solve(second_order=True).member("AC").at(0).N > 0
+    assert settled == [False]
 
 
 def test_a_grid_that_is_too_coarse_is_refined(monkeypatch, settled):

@@ -32,7 +32,7 @@ MOST_FIELDS = 12  # beyond this a theory's matrices are best kept dense
 
 def iterated(elastic: Reduced, first: Preload) -> tuple[Case, list[OnSection]] | None:
     """The case in second order, or None if that takes the tangent stiffness itself."""
-    if elastic.frame.acts_one_way or elastic.softest < 100 * DOUBTFUL:
+    if len(elastic.frame.supports.one_way) or elastic.softest < 100 * DOUBTFUL:
         return None
     if not all(map(_suits, first.groups)):
         return None
@@ -93,7 +93,8 @@ def _rounds(frame: LeaningFrame) -> tuple[Case, list[OnSection]] | None:
 
 def _descended(frame: LeaningFrame, G: GeometricForm, residual: Array) -> Array:
     """The further loads that leave little of a residual, under constant forces."""
-    steps, start = descent(frame.yielding, partial(frame.times, G), residual), None
+    yielding = partial(frame.yielding, "slack")
+    steps, start = descent(yielding, partial(frame.times, G), residual), None
     for loads, energy, stiffest in islice(steps, STEPS):
         start = energy if start is None else start
         if energy <= start * (LEFT / stiffest) ** 2:
@@ -103,7 +104,8 @@ def _descended(frame: LeaningFrame, G: GeometricForm, residual: Array) -> Array:
 
 def _is_stable(frame: LeaningFrame, G: GeometricForm, *near: GeometricForm) -> bool:
     """Whether a descent from a random load shows K + G to be positive, and so K plus any
-    form that is `near`. For those, G is lessened by a bound on their difference.
+    form that is `near`. For those, G is lessened by a bound on their difference. K leaves
+    out the one-way members that were ever slack.
 
     A diagonal D exceeds ±G. In an unstable mode of unit elastic energy, the energy of G,
     and so of D, is at least one. A random load of covariance D therefore works on that
@@ -122,5 +124,5 @@ def _is_stable(frame: LeaningFrame, G: GeometricForm, *near: GeometricForm) -> b
 
     noise = np.random.default_rng(0).uniform(-1, 1, frame.size)  # of variance 1/3
     load = np.sqrt(3 * MARGIN * (frame.diagonal(G) + gap)) * noise
-    steps = islice(descent(frame.yielding, added, load), STEPS)
+    steps = islice(descent(partial(frame.yielding, "limp"), added, load), STEPS)
     return any(energy < CHANCE**2 for _, energy, _ in steps)

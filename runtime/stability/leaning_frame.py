@@ -11,8 +11,14 @@ from directrix.runtime.assembly.reduced import Reduced
 from directrix.runtime.assembly.solution import Case, Solution
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.sparse_stack import SparseStack
-from directrix.runtime.stability.leaning_group import LeaningGroup, OnSection, Yielded
+from directrix.runtime.stability.leaning_group import (
+    Gathered,
+    LeaningGroup,
+    OnSection,
+    Yielded,
+)
 from directrix.runtime.stability.preload import Preload
+from directrix.runtime.stability.slackening import LeftOut, Slackening
 
 IDLE = 1e-12  # of the largest geometric term: less work than this is round-off
 
@@ -23,6 +29,7 @@ class Increment(NamedTuple):
     loads: Array
     motion: Array
     displacements: Array
+    gaps: Array | None
     nodal: Array  # the loads, brought to the unknowns
     groups: list[Yielded]
 
@@ -66,10 +73,11 @@ class LeaningFrame:
         self.size = cuts[-1] + self._swings * frame.dofs.count
         self._basis = elastic.firm_basis if elastic.loose.shape[1] else elastic.basis
         self._reduce = self._basis.T
+        self._ties = Slackening(elastic, first) if frame.acts_one_way else None
         self.first_motion, self._units = np.zeros(self.size), np.empty(self.size)
         u = first.case.displacements
         for group, part in self._parts:
-            group.first_motion(u, self.first_motion[part])
+            group.first_motion(u, first.case.gaps, self.first_motion[part])
             group.units(self._units[part])
         moves = frame.dofs.field < 2 + frame.space
         self._node_units = np.where(moves, frame.axes.length.mean(), 1.0)
@@ -77,23 +85,25 @@ class LeaningFrame:
             self.first_motion[self._nodal] = u
             self._units[self._nodal] = self._node_units
 
-    def under(self, loads: Array) -> Increment:
+    def under(self, loads: Array, without: LeftOut | None = None) -> Increment:
+        """One-way members open and close, unless some are named to be left out."""
         gathered = [group.gathered(loads[part]) for group, part in self._parts]
         nodal = np.sum(list(map(LeaningGroup.on_unknowns, self.groups, gathered)), 0)
         if self._swings:
             nodal += loads[self._nodal]
-        u = self._basis @ self.elastic.solve(self._reduce @ nodal)
-        motion = np.zeros(self.size)
+        x, gaps = self._solved(self._reduce @ nodal, gathered, without)
+        u, motion = self._basis @ x, np.zeros(self.size)
         groups = [
-            group.yielded(loads[part], found, u, motion[part])
+            group.yielded(loads[part], found, u, gaps, motion[part])
             for (group, part), found in zip(self._parts, gathered)
         ]
         if self._swings:
             motion[self._nodal] = u
-        return Increment(loads, motion, u, nodal, groups)
+        return Increment(loads, motion, u, gaps, nodal, groups)
 
-    def yielding(self, loads: Array) -> Array:
-        return self.under(loads).motion
+    def yielding(self, without: LeftOut, loads: Array) -> Array:
+        """The motion, which is linear in the loads."""
+        return self.under(loads, without).motion
 
     def forces(self, found: Increment, before: RoundForces) -> RoundForces:
         """`before` are those whose geometric terms gave the increment."""
@@ -167,23 +177,39 @@ class LeaningFrame:
         sections = [group.on_section(found.loads[part]) for group, part in self._parts]
         return Case(solution, case.weights), sections
 
+    def _solved(
+        self, right: Array, gathered: list[Gathered], without: LeftOut | None
+    ) -> tuple[Array, Array | None]:
+        if self._ties is None:
+            return self.elastic.solve(right), None
+        stretching = np.zeros(len(self.elastic.frame.members))
+        for group, found in zip(self.elastic.system.groups, gathered):
+            stretching[group.members] = group.stretch @ found.nodal
+        if without is None:
+            return self._ties.settled(right, stretching)
+        return self._ties.linear(right, stretching, without)
+
     def _at_nodes(self, found: Increment, before: RoundForces) -> Case:
         """The displacements, and the forces of supports and links."""
         system, first, ends = self.elastic.system, self.first.case, before.at_ends
         u = (first.displacements + found.displacements)[:, None]
         factors = first.factors[:, None]
         loads = system.loads @ factors + found.nodal[:, None]
-        unbalanced = system.stiffness @ u - loads
+        unbalanced, gaps = system.stiffness @ u - loads, None
+        if self._ties is not None:
+            gaps = (self._ties.first_gaps + found.gaps)[:, None]
+            unbalanced -= self._ties.pulls @ gaps[self._ties.members]
         reactions = self.elastic.reactions(u, unbalanced)
         linking = link_forces(system.frame, u, unbalanced)
-        case = Case(Solution(system, factors, u, reactions, None, linking), np.ones(1))
+        case = Case(Solution(system, factors, u, reactions, gaps, linking), np.ones(1))
         return with_turned_links(case, ends.links, ends.only_axial)
 
     def _unloaded(self, u: Array, free: list[Array]) -> Array:
         """The motion of these displacements, with a further one of the members' own ends."""
         motion, none = np.zeros(self.size), np.zeros(self.size)
         for (group, part), ends in zip(self._parts, free):
-            group.yielded(none[part], group.gathered(none[part]), u, motion[part], ends)
+            gathered = group.gathered(none[part])
+            group.yielded(none[part], gathered, u, None, motion[part], ends)
         if self._swings:
             motion[self._nodal] = u
         return motion

@@ -83,8 +83,8 @@ class LeaningGroup:
         count = math.prod(along)
         return flat[:count].reshape(along), flat[count:].reshape(joints)
 
-    def first_motion(self, u: Array, out: Array) -> None:
-        """Of the first-order case, whose displacements are u."""
+    def first_motion(self, u: Array, gaps: Array | None, out: Array) -> None:
+        """Of the first-order case, which has these displacements and gaps."""
         grid, pieces, n = self.grid, self._state.pieces, self.prestress.n
         terms = self._state.terms[:, :n]
         slopes = derivative(terms) / pieces.size[:, None, None]
@@ -95,7 +95,7 @@ class LeaningGroup:
         along, joints = self.parts(out)
         along[...] = np.concatenate([values, rates])[self.used]
         if joints.size:
-            nodes = self._at_nodes(u)
+            nodes = self._at_nodes(u, gaps)
             own = self.group.releases.complete(
                 nodes.T[:, :, None].copy(), self.prestress.factors[:, None]
             )
@@ -140,12 +140,13 @@ class LeaningGroup:
         loads: Array,
         found: Gathered,
         u: Array,
+        gaps: Array | None,
         out: Array,
         free: Array | float = 0.0,
     ) -> Yielded:
-        """Add the motion to `out`, once the frame has moved by u. `free` is a further
-        motion (ENDS, members) of the members' own ends."""
-        nodes, rows = self._at_nodes(u), self._released
+        """Add the motion to `out`, once the frame has moved by u and opened these gaps.
+        `free` is a further motion (ENDS, members) of the members' own ends."""
+        nodes, rows = self._at_nodes(u, gaps), self._released
         own = nodes.copy()
         if len(rows):
             ends = self.group.releases.own_ends(nodes.T[rows, :, None], found.released)
@@ -238,8 +239,13 @@ class LeaningGroup:
         dense = kernel(members[row], s).reshape(-1, len(grid.rim), n, n).swapaxes(0, 1)
         return SparseStack.of(dense[1:-1]), SparseStack.of(dense)
 
-    def _at_nodes(self, u: Array) -> Array:
-        return (self._turn @ u).reshape(-1, len(self.group.members))
+    def _at_nodes(self, u: Array, gaps: Array | None) -> Array:
+        """As Group.ends, but (ENDS, members)."""
+        group = self.group
+        nodes = (self._turn @ u).reshape(-1, len(group.members))
+        if gaps is not None:
+            nodes -= np.outer(group.stretch, gaps[group.members])
+        return nodes
 
     def _add_joints(self, nodes: Array, own: Array, joints: Array) -> None:
         both = np.concatenate([nodes, own - nodes])[:, self._released]
