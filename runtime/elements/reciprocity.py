@@ -34,23 +34,21 @@ def by_reciprocity(loading: Loading, stiffness: Array) -> Array | None:
     work = np.zeros((len(pieces), 1 + len(T), 2 * n, loading.cases))
     work[:, 0, :n] = loading.jumps(pieces)
     work[:, 1:, :n], work[:, 1:, n:] = -sources[:, :, n:], sources[:, :, :n]
-    s = pieces.points(np.append(0.0, T))[1].reshape(work.shape[:2])
-    step = (W * length[:, None, None])[pieces.row]
-    on_start = _carried_back(step, s / length[pieces.row, None], work)
-    on_start = np.add.reduceat(on_start, pieces.first)
-    loads = -stiffness[:, :, :n] @ on_start[:, n:]
-    loads[:, :n] += on_start[:, :n]
+    W = W[pieces.row]
+    work = _carried_back(W, pieces.size, np.append(0.0, T), work)
+    if len(pieces) > len(length):
+        work = _carried_back(W, pieces.start, np.ones(1), work[:, None])
+        work = np.add.reduceat(work, pieces.first)
+    loads = -stiffness[:, :, :n] @ work[:, n:]
+    loads[:, :n] += work[:, :n]
     return loads
 
 
-def _carried_back(W: Array, t: Array, work: Array) -> Array:
-    """(pieces, 2n, cases): exp(Wᵀ t) work, summed over the points t of each piece."""
-    powers = np.ones((TERMS, *t.shape))
-    for k in range(1, TERMS):
-        np.multiply(powers[k - 1], t / k, out=powers[k])
-    moments = powers.swapaxes(0, 1) @ work.reshape(*t.shape, -1)
-    moments = moments.transpose(1, 2, 0).reshape(TERMS, *work.shape[2:], -1)
-    W, total = W.transpose(1, 2, 0).copy(), moments[-1]
+def _carried_back(W: Array, size: Array, t: Array, work: Array) -> Array:
+    """(pieces, 2n, cases): the sum of exp(Wᵀ size t) work over the fractions t."""
+    shares = np.cumprod([t**0, *(t / np.arange(1, TERMS)[:, None])], axis=0)
+    moments = np.tensordot(shares, work.transpose(1, 2, 3, 0), 1)
+    W, total = np.multiply(W.transpose(1, 2, 0), size, order="C"), moments[-1]
     for moment in moments[-2::-1]:
         total = np.einsum("jip,jcp->icp", W, total) + moment
     return total.transpose(2, 0, 1)

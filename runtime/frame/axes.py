@@ -206,9 +206,10 @@ class Axes:
     def _turn(self, members: Array, s: Array) -> tuple[Array, Array]:
         """The angle through which the tangent has turned, and its rate."""
         rate, slope = self.rate[members], self.slope[members]
+        if (circular := np.isnan(slope)).all():
+            return rate * s, rate
         gain = rate * self._run(members, s)
         angle = np.arctan2(gain, 1 + slope * (slope + gain))
-        circular = np.isnan(slope)
         return (
             np.where(circular, rate * s, angle),
             np.where(circular, rate, rate / np.hypot(1, slope + gain) ** 3),

@@ -9,6 +9,7 @@ from directrix.runtime.numerics.arrays import Array
 
 NEAR = 2e-4  # of a member's length, so that rounded coordinates count as on its axis
 ALL_PAIRS = 100_000  # up to so many distances cost less than importing a search tree
+AT_ONCE = 20_000  # distances, which keeps the temporary arrays small
 AXES = np.arange(3)
 
 
@@ -35,12 +36,13 @@ def inner_nodes(layout: Layout) -> Array:
     found = [np.zeros((0, 2), dtype=np.int64)]
     if not len(member):
         return found[0]
-    nearest = _search(layout.points, len(member))
+    dimension = 2 + layout.space
+    nearest = _search(layout.points[:, :dimension], len(member))
     low, high = np.outer((3 * NEAR, 1 - 3 * NEAR), axes.length[member])
     while len(member):
         middle, near = (low + high) / 2, NEAR * axes.length[member]
         places = axes.start[member] + axes.offsets(member, middle)
-        distance, node = nearest(places, layout.ends[member])
+        distance, node = nearest(places[:, :dimension], layout.ends[member])
         found.append(np.column_stack([member, node])[distance <= 2 * near])
         clear = np.maximum(distance - near, near)
         low, high = np.append(low, middle + clear), np.append(middle - clear, high)
@@ -71,6 +73,10 @@ def _search(points: Array, count: int) -> Callable[[Array, Array], tuple[Array, 
     distance and the number of the nearest other node."""
 
     def by_pairs(places: Array, ends: Array) -> tuple[Array, Array]:
+        if len(places) > 1 and len(places) * len(points) > AT_ONCE:
+            halves = map(by_pairs, np.array_split(places, 2), np.array_split(ends, 2))
+            distances, nodes = map(np.concatenate, zip(*halves))
+            return distances, nodes
         squares = np.zeros((len(places), len(points)))
         for along, others in zip(places.T, points.T.copy()):
             gaps = along[:, None] - others

@@ -96,17 +96,15 @@ def _faults(kind: MemberKind, theory: GeneratedTheory, contents: Contents) -> li
         if kind.via and kind.diaphragms:
             faults.append("via cannot go with diaphragms: divide the member there")
     else:
-        faults += [
-            f"{key} is for walls that deform, which theory {theory.name!r} has not"
-            for key in ("diaphragms", "tolerance")
-            if getattr(kind, key)
-        ]
+        for key in ("diaphragms", "tolerance"):
+            if getattr(kind, key):
+                faults.append(
+                    f"{key} is for walls that deform, which theory {theory.name!r} has not"
+                )
     for key in ("release_start", "release_end", "bed"):
-        faults += [
-            f"{key}: {unknown('field', name, theory.fields)}"
-            for name in getattr(kind, key)
-            if name not in theory.fields and (key == "bed" or name not in standard)
-        ]
+        for name in getattr(kind, key):
+            if name not in theory.fields and (key == "bed" or name not in standard):
+                faults.append(f"{key}: {unknown('field', name, theory.fields)}")
     if kind.spring_start or kind.spring_end:
         faults += [*_spring_faults(kind, theory, 0), *_spring_faults(kind, theory, 1)]
     if not theory.space and (kind.twist or kind.helix):

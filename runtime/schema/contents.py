@@ -29,6 +29,8 @@ SCALARS = frozenset({str, int, float, np.float64})
 def name_of(what: str, name: Any) -> str:
     if type(name) is str and name:
         return name
+    if type(name) is int:
+        return str(name)
     try:
         return entries.as_name(name)
     except ModelError as error:
