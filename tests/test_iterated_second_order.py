@@ -1,8 +1,10 @@
 """Second order on the first-order factors, against the same by tangent stiffnesses."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from helpers import EI, GJ, assert_same, beam, close, frame
+from helpers import EI, GAS, GJ, assert_same, beam, close, frame
 from randomised import random_frame, sampled
 from second_route import featured, seeds
 
@@ -60,7 +62,9 @@ def test_both_ways_agree_on_random_frames(seed, settled):
         data = random_frame(seed, seed % 2 == 0, axis=[0.1, 0.05 * (seed % 2 == 0)])
     m, geometric = dx.Model.from_dict(data), "axial" if seed % 4 == 3 else "full"
     share = (0.002, 0.3, 0.05, 0.15)[seed % 4]
-    m.combination("some", default=share * m.buckle(geometric=geometric).factors[0])
+    turn = np.abs(m.solve().displacements()[:, -1]).max()  # must stay small
+    critical = m.buckle(geometric=geometric).factors[0]
+    m.combination("some", default=min(share * critical, 0.2 / turn))
     assert_agree(m, data["members"], cases=["some"], geometric=geometric)
     assert settled == [True] or seed >= 9
 
@@ -191,3 +195,41 @@ def test_sparse_stacks_multiply_as_dense_ones():
     assert_same(product.dense(7, 4), a @ b.swapaxes(1, 2), 1e-14)
     expected = np.einsum("kij,jk->ik", a, vectors)
     assert_same(SparseStack.of(a).times(vectors, 4), expected, 1e-14)
+
+
+@pytest.mark.parametrize("solve", [lambda m: m.solve(second_order=True), by_tangents])
+def test_the_shear_off_the_centroid_is_that_of_the_strain(solve):
+    m = beam((L, 0, 0), theory="timoshenko", axis=[0.1, 0.05])
+    m.load(node="B", fx=-200, fy=10, fz=3)
+    member, h = solve(m).member("AB"), 1e-4
+    ahead, behind = (member.displacement(2 + d, (0, 0)).uy for d in (h, -h))
+    strain = (ahead - behind) / (2 * h) - member.at(2).rz
+    assert member.at(2).Vy == close(GAS * strain, 1e-6)
+
+
+@pytest.mark.parametrize("tangents", [False, True])
+def test_under_axial_forces_alone_an_eccentric_axis_is_an_offset(tangents):
+    nodes = {"A": (0, 0), "B": (0, 4), "C": (6, 4), "D": (6, 0)}
+    offsets = {"offset_start": [0, -0.4], "offset_end": [0, -0.4]}
+    found = []
+    for girder in ({"axis": [0.4, 0]}, offsets):
+        m = frame(
+            nodes, {"AB": {}, "BC": girder, "DC": {}}, dict.fromkeys("AD", "pinned")
+        )
+        m.load(node="B", fx=20)
+        m.load(member="BC", qy=-200, point="centroid")
+        solve = by_tangents if tangents else partial(dx.Model.solve, second_order=True)
+        r = solve(m, geometric="axial")
+        assert r.equilibrium().error < 1e-10
+        found.append((r.displacements(), m.buckle(geometric="axial").factors))
+    for ours, theirs in zip(*found):
+        assert_same(ours, theirs, 1e-8)
+
+
+def test_a_frame_that_deflects_until_it_buckles_is_not_called_past_critical():
+    m = dx.Model.from_dict(random_frame(45, False, axis=[0.1, 0]))
+    m.combination("some", default=0.25 * m.buckle().factors[0])
+    with pytest.raises(
+        dx.InstabilityError, match="as the structure deflects.*factor 4$"
+    ):
+        m.solve(cases=["some"], second_order=True)

@@ -67,6 +67,7 @@ def numbers(data):
     return [data] if isinstance(data, float) else []
 
 
+@pytest.mark.filterwarnings("ignore:node .* lies inside")  # by chance
 @pytest.mark.parametrize("seed", range(int(os.environ.get("DIRECTRIX_SEEDS", 3))))
 def test_batches_give_what_all_the_cases_together_do(seed, monkeypatch):
     rng, space = np.random.default_rng(seed), bool(seed % 2)

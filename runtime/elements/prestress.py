@@ -100,17 +100,40 @@ class Prestress:
 
     def of_forces(self, members: Array, s: Array, force: Array) -> Array:
         """(k, 2n, 2n), which is linear in the internal forces (k, n)."""
-        if self.axial:
-            force = force * self._moves[0]
-        form = self.properties.call("geometric", members, s, force=force)
+        working = force * self._moves[0] if self.axial else force
+        form = self.properties.call("geometric", members, s, force=working)
         if not self.twist:
-            kept = np.tile(1 - self._turns[0], 2)
-            form = form * np.outer(kept, kept)
+            form = self._untwisted(form)
         if self._shifted:
+            if self.axial:
+                form = form + self._of_arm(members, s, force)
             back = np.linalg.inv(self.properties.call("shift", members, s))
             back = block_diagonal(back, back)
             form = back.swapaxes(1, 2) @ form @ back
         return form
+
+    def _of_arm(self, members: Array, s: Array, force: Array) -> Array:
+        """The arm from the centroid to the node line is an offset, whose axial force is
+        the shear along it."""
+        call, value = self.properties.call, self.properties.value
+        arm = np.column_stack([value(name, members, s) for name in ("ya", "za")])
+        arm = arm @ self._moves[1:]
+        squares = np.sum(arm**2, axis=1, keepdims=True)
+        along = np.sum(force * arm, axis=1, keepdims=True)
+        force = arm * along / np.where(squares > 0, squares, 1)
+        centred = call("geometric", members, s, force=force, ya=0.0, za=0.0)
+        return self._untwisted(call("geometric", members, s, force=force) - centred)
+
+    def _untwisted(self, form: Array) -> Array:
+        kept = np.tile(1 - self._turns[0], 2)
+        return form * np.outer(kept, kept)
+
+    @property
+    def working(self) -> list[int]:
+        """The internal forces that have a term in `of_forces`."""
+        if not self.axial:
+            return list(range(self.n))
+        return np.flatnonzero(self._moves[: 3 if self._shifted else 1].any(0)).tolist()
 
     def of_loads(self, members: Array, s: Array, covered: Array) -> Array:
         """(k, 2n, 2n), from the distributed loads that act at the distances `covered`."""

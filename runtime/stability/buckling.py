@@ -16,6 +16,7 @@ from directrix.runtime.stability.followers import check_conservative
 from directrix.runtime.stability.hinges import with_loose_hinges_joined
 from directrix.runtime.stability.instability import explained
 from directrix.runtime.stability.mode_shapes import Shapes
+from directrix.runtime.stability.point_buckles import warn_of_point_buckles
 from directrix.runtime.stability.preload import Preload, check_geometric, preload
 from directrix.runtime.stability.problem import checked_count
 from directrix.runtime.stability.standing import first_order, slack_members
@@ -57,6 +58,7 @@ def buckle(
     if any(kind.only for kind in frame.kinds):
         _warn_of_ties_that_catch(elastic, scaled, held, modes.values[0], geometric)
     warn_of_wall_buckles(scaled, held, modes.values[0])
+    warn_of_point_buckles(scaled, held, modes.values[0])
     if bars:
         message = f"{said_of(bars)}, which the structure's factors do not include"
         warnings.warn(message, ModelWarning, stacklevel=3)

@@ -37,9 +37,7 @@ class ForceForms:
         `finer` times as short as those of this prestress."""
         self.prestress, n = prestress, prestress.n
         members, length = prestress.members, prestress.loading.length
-        fields = prestress.theory.fields
-        working = [k for k in range(n) if fields[k] == "ux" or not prestress.axial]
-        units = {k: partial(_of_unit_force, prestress, k) for k in working}
+        units = {k: partial(_of_unit_force, prestress, k) for k in prestress.working}
         typical = {
             k: by_member(unit, members, length / 2, 2 * n) for k, unit in units.items()
         }
@@ -76,9 +74,17 @@ class ForceForms:
     def resolves(self, forces: Array) -> bool:
         """Whether the grid would show a member buckling under these forces."""
         pieces = self.grid.pieces
-        sizes = np.maximum.reduceat(np.abs(forces).max(axis=1), pieces.first, axis=1)
-        radians = (self._waves(sizes) / pieces.length)[pieces.row] * pieces.size
+        radians = (self._waves_under(forces) / pieces.length)[pieces.row] * pieces.size
         return bool(radians.max() <= len(self.grid.t) / 3)
+
+    def are_slight(self, forces: Array) -> bool:
+        """Whether these forces leave every section most of its stiffness."""
+        tapered = self.prestress.properties.tapered(self.prestress.members)
+        return not tapered.any() and bool(self._waves_under(forces).max() < 1)
+
+    def _waves_under(self, forces: Array) -> Array:
+        sizes, first = np.abs(forces).max(axis=1), self.grid.pieces.first
+        return self._waves(np.maximum.reduceat(sizes, first, axis=1))
 
     def _waves(self, sizes: Array) -> Array:
         """The radians in each member, from the sizes (n, members) of its forces.

@@ -11,6 +11,11 @@ from directrix.runtime.kernels.vocabulary import MODE_KINDS
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.stability.bifurcation import critical_modes
 from directrix.runtime.stability.mode_shapes import Shapes
+from directrix.runtime.stability.point_buckles import (
+    NOTABLE,
+    instability_at,
+    point_buckle,
+)
 from directrix.runtime.stability.preload import Preload
 from directrix.runtime.stability.problem import Modes, unstable
 from directrix.runtime.stability.standing import slack_members
@@ -39,6 +44,9 @@ def instability(elastic: Reduced, loaded: Preload, lean: bool = False) -> ModelE
         return _mechanism(elastic) or unstable(loaded.name)
     if not len(modes.values):
         return _mechanism(elastic) or unstable(loaded.name)
+    factor = float(modes.values[0])
+    if factor > 1 and (point := point_buckle(loaded, None, 1.0)):
+        return instability_at(loaded.name, point)
     work = _work(modes, loaded)
     order = np.argsort(-work, kind="stable")
     needed = np.argmax(np.cumsum(work[order]) >= 0.8 * work[work > 0].sum()) + 1
@@ -58,11 +66,14 @@ def instability(elastic: Reduced, loaded: Preload, lean: bool = False) -> ModelE
     if modes.grids.each:
         largest = MODE_KINDS[Shapes(modes, unit_peak=False).shares[0].argmax()]
         kind, asked = largest, 1.0
-    factor = float(modes.values[0])
-    message = (
-        f"{unstable(loaded.name)}: a {kind} mode of {some('member', members)} has the "
-        f"factor {factor:.4g}"
-    )
+    mode = f"a {kind} mode of {some('member', members)} has the factor {factor:.4g}"
+    message = f"{unstable(loaded.name)}: {mode}"
+    if factor > 1 + NOTABLE:
+        message = (
+            f"case {loaded.name!r} has no stable equilibrium in second order: as the "
+            "structure deflects, its forces change until it buckles. Under the "
+            f"first-order forces, {mode}"
+        )
     if kind != "flexural" and asked < MOST:
         message += (
             ". If J is only a token value, or something not modelled prevents the twist, "

@@ -10,14 +10,16 @@ from itertools import islice
 import numpy as np
 
 from directrix.runtime.assembly.reduced import DOUBTFUL, Reduced
-from directrix.runtime.assembly.solution import Case
 from directrix.runtime.elements.prestress import Prestress
 from directrix.runtime.elements.ritz import FiniteElements
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.conjugate import descent
 from directrix.runtime.stability.force_forms import Unsuited
-from directrix.runtime.stability.leaning_frame import GeometricForm, LeaningFrame
-from directrix.runtime.stability.leaning_group import OnSection
+from directrix.runtime.stability.leaning_frame import (
+    GeometricForm,
+    LeaningFrame,
+    Settled,
+)
 from directrix.runtime.stability.preload import Preload
 
 SETTLED = 1e-10  # the change of the forces in a round, and of what second order adds
@@ -30,7 +32,7 @@ CHANCE = 1e-9  # that an unstable mode is missed
 MOST_FIELDS = 12  # beyond this a theory's matrices are best kept dense
 
 
-def iterated(elastic: Reduced, first: Preload) -> tuple[Case, list[OnSection]] | None:
+def iterated(elastic: Reduced, first: Preload) -> Settled | None:
     """The case in second order, or None if that takes the tangent stiffness itself."""
     if len(elastic.frame.supports.one_way) or elastic.softest < 100 * DOUBTFUL:
         return None
@@ -54,7 +56,7 @@ def _suits(prestress: Prestress) -> bool:
     )
 
 
-def _rounds(frame: LeaningFrame) -> tuple[Case, list[OnSection]] | None:
+def _rounds(frame: LeaningFrame) -> Settled | None:
     """None if the grids are too coarse for what is found."""
     forces = frame.first_forces
     G = frame.geometric(forces)

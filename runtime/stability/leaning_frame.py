@@ -50,6 +50,12 @@ class GeometricForm(NamedTuple):
         return GeometricForm(groups, arms)
 
 
+class Settled(NamedTuple):
+    case: Case
+    sections: list[OnSection]  # of each group
+    slight: bool  # as ForceForms.are_slight
+
+
 class LeaningFrame:
     """A motion is that of each LeaningGroup, and then the unknowns if any arm swings.
 
@@ -161,10 +167,10 @@ class LeaningFrame:
 
     def shown(
         self, found: Increment, before: RoundForces, after: RoundForces
-    ) -> tuple[Case, list[OnSection]] | None:
+    ) -> Settled | None:
         """The whole case, or None if the grids do not resolve it."""
         states, smooth = zip(*map(LeaningGroup.state, self.groups, found.groups))
-        pairs = zip(self.groups, after.at_points)
+        pairs = list(zip(self.groups, after.at_points))
         if not all(smooth) or not all(g.terms.resolves(forces) for g, forces in pairs):
             return None
         case = self._at_nodes(found, before)
@@ -175,7 +181,8 @@ class LeaningFrame:
             _fields=dict(enumerate(states)),
         )
         sections = [group.on_section(found.loads[part]) for group, part in self._parts]
-        return Case(solution, case.weights), sections
+        slight = all(group.terms.are_slight(forces) for group, forces in pairs)
+        return Settled(Case(solution, case.weights), sections, slight)
 
     def _solved(
         self, right: Array, gathered: list[Gathered], without: LeftOut | None

@@ -29,6 +29,7 @@ from directrix.runtime.stability.hinges import with_loose_hinges_joined
 from directrix.runtime.stability.instability import instability
 from directrix.runtime.stability.iterated import iterated
 from directrix.runtime.stability.leaning_group import OnSection
+from directrix.runtime.stability.point_buckles import check_points
 from directrix.runtime.stability.preload import Preload, check_geometric, preload
 from directrix.runtime.stability.problem import is_stable
 from directrix.runtime.stability.standing import (
@@ -120,7 +121,9 @@ def _settle(
     if settled is None:
         found, sections = _by_tangents(elastic, first, geometric, mechanism)
     else:
-        found, sections = preload(name, settled[0], geometric), settled[1]
+        found, sections = preload(name, settled.case, geometric), settled.sections
+    if settled is None or not settled.slight:
+        check_points(found)
     if bars := bar_factors(found, below=1.0):
         message = f"case {name!r}: {said_of(bars)}, but is taken to stay straight"
         warnings.warn(message, ModelWarning, stacklevel=4)

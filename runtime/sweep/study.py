@@ -186,7 +186,7 @@ def sweep(
         if len(failed) == len(every):
             raise ModelError(f"every variant failed; the first with {message}")
         message = f"{len(failed)} of {len(every)} variants failed; variant {row} with {message}"
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warnings.warn(message, ModelWarning, stacklevel=4)
     ok = frozen(~np.isin(np.arange(len(every)), list(failed)))
     return Sweep(nodes, members, ok, MappingProxyType(failed), arrays)
 
