@@ -183,6 +183,7 @@ def test_marching_solves_the_equations_of_collocation(seed, backend):
     H += rng.normal(size=(count, 1, 2 * n, 2 * n))
     H *= rng.random((2 * n, 2 * n)) < 0.4
     H += H.swapaxes(2, 3) + 4 * np.diag(np.arange(2 * n) >= n)
+    H[-1, :, :n, :n] -= 4 * np.eye(n)  # so that its solution surely grows
     W = np.concatenate([H[:, :, n:], -H[:, :, :n]], axis=2)
     source = rng.normal(size=(count, dense.POINTS, 2 * n, 2))
     size, short = np.append(np.full(count - 1, 0.1), 9.0), np.arange(count) != 3
