@@ -29,7 +29,8 @@ class SectionStore(MutableMapping[str, Constants]):
             return item
         if type(item) is not Constants or item.model_fields_set & NO_NUMBERS:
             return None
-        given = ((key, getattr(item, key)) for key in sorted(item.model_fields_set))
+        every = vars(item) | item.extra
+        given = ((key, every[key]) for key in sorted(item.model_fields_set))
         return {k: v for k, v in given if v is not None and k != "note"}
 
     def validated(self) -> list[tuple[str, Constants]]:
