@@ -1,6 +1,8 @@
 """The errors and warnings of Directrix."""
 
 import difflib
+import inspect
+import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -55,6 +57,18 @@ class ModelWarning(UserWarning):
         super().__init__(*arguments)
         for kept in _KEEPERS.get():
             kept[str(self)] = None
+
+
+def warn(text: str) -> None:
+    """Give a ModelWarning at the user's line: the innermost that is neither in this
+    package nor in the standard library."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back:
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package != "directrix" and package not in sys.stdlib_module_names:
+            break
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, ModelWarning, stacklevel=level)
 
 
 @contextmanager

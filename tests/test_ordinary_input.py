@@ -398,3 +398,23 @@ def test_sheets_of_links_and_mass_sources(tmp_path):
     assert m.get("mass_source", 1) == {"case": "dead", "gravity": 9.81}
     keys = {"leader": "1", "nodes": ["2"], "fields": ["ux"], "springs": {"rz": 5}}
     assert m.get("links") == {1: keys | {"note": "tie"}}
+
+
+def test_a_warning_points_at_the_line_of_the_user():
+    m = beam(4, theory="timoshenko")
+    m.load(node="B", fx=-1)
+    stray, odd = m.copy(), m.copy()
+    stray.node("C", 9, 9)
+    stray.support("C", "fixed")
+    odd.change("material", "m", nu=0.1)
+    for job in (
+        lambda: m.sweep({"sections.s.A": [0.01, -1.0]}),
+        lambda: stray.solve(),
+        lambda: stray.solve(second_order=True),
+        lambda: odd.buckle(),
+        lambda: odd.modes(1),
+    ):
+        with pytest.warns(dx.ModelWarning) as said:
+            job()
+        places = {(each.filename, each.lineno) for each in said}
+        assert places == {(__file__, job.__code__.co_firstlineno)}

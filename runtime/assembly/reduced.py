@@ -1,12 +1,11 @@
 """The system on its supports: the free unknowns, scaled to a unit diagonal."""
 
-import warnings
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from directrix.errors import InstabilityError, MechanismError, ModelWarning
+from directrix.errors import InstabilityError, MechanismError, warn
 from directrix.runtime.assembly.loose import loose_directions
 from directrix.runtime.assembly.system import System
 from directrix.runtime.kernels.vocabulary import STANDARD
@@ -96,11 +95,9 @@ class Reduced:
             )
         if abs(value) < DOUBTFUL and not self.propped:
             node, field = self._moving(mode)
-            warnings.warn(
+            warn(
                 f"only about {int(np.log10(abs(value) / 1e-16))} digits are certain: node "
-                f"{node!r} is far softer in {field} than its members are stiff",
-                ModelWarning,
-                stacklevel=2,
+                f"{node!r} is far softer in {field} than its members are stiff"
             )
         return solve
 

@@ -3,12 +3,11 @@
 Forms here are in the node line's (u, Du), where D is the rate of the vector itself.
 """
 
-import warnings
 from functools import cached_property
 
 import numpy as np
 
-from directrix.errors import ModelWarning
+from directrix.errors import warn
 from directrix.generated import stability
 from directrix.runtime.elements.group import Group
 from directrix.runtime.elements.load_arms import followers, load_arms, off_line
@@ -235,11 +234,9 @@ class Prestress:
             lacking &= self.properties.value(name, members) == 0
             if lacking.any():
                 member = members[lacking][0]
-                warnings.warn(
+                warn(
                     f"{self.group.frame.member_label(member)} bends and is not symmetric, "
-                    f"but its section gives no {name[1:]}: Wagner's term takes it as zero",
-                    ModelWarning,
-                    stacklevel=2,
+                    f"but its section gives no {name[1:]}: Wagner's term takes it as zero"
                 )
 
     def _lever(self, loads: MemberLoads, s: Array) -> Array:

@@ -2,12 +2,11 @@
 
 import json
 import re
-import warnings
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from directrix.errors import ModelError, ModelWarning, unknown
+from directrix.errors import ModelError, unknown, warn
 from directrix.runtime.files.document import LISTS, SINGULAR, Entry, Fault
 from directrix.runtime.files.numerals import Numerals, marks_shown
 from directrix.runtime.files.sheets import REMARKS, Row, Sheet, UnreadCell, ValueCell
@@ -138,11 +137,9 @@ class InputTable:
         blank = [row.line for row in rows if not any(row.cells[k : k + 1])]
         if 0 < len(blank) < len(rows):
             more = f" (and {len(blank) - 1} more)" if len(blank) > 1 else ""
-            warnings.warn(
+            warn(
                 f"{self._sheet.origin.at(blank[0])}{more}: the case is blank among "
-                "named ones, so the load goes to the case 'default', not to the one above",
-                ModelWarning,
-                stacklevel=2,
+                "named ones, so the load goes to the case 'default', not to the one above"
             )
 
     def _choose_mark(self, stated: str | None) -> Numerals:

@@ -3,10 +3,9 @@
 import codecs
 import re
 import stat
-import warnings
 from pathlib import Path
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 
 MOST_BYTES = 256 * 2**20
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
@@ -73,11 +72,9 @@ def _unmarked(raw: bytes, path: Path) -> str:
             raise
     text = raw.decode("cp1252")
     line = text.split("\n")[number].strip()
-    warnings.warn(
+    warn(
         f"{path}, line {number + 1}: the file is not UTF-8 and does not say its code "
         f"page. As Windows-1252 the line reads {line!r:.80}; if that is wrong, save "
-        "the file as UTF-8",
-        ModelWarning,
-        stacklevel=2,
+        "the file as UTF-8"
     )
     return text

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.runtime.files.decoding import read_text
 from directrix.runtime.files.document import Origin
 from directrix.runtime.schema.entries import Spec
@@ -125,9 +124,7 @@ def _under(origin: Origin, header: Row, rows: list[Row], every: Iterable[Row]) -
                 f"below it, on {origin.part} {header.line}: move the row or remove it"
             )
     if not rows:
-        warnings.warn(
-            f"{origin.name} has a header but no rows", ModelWarning, stacklevel=2
-        )
+        warn(f"{origin.name} has a header but no rows")
     return Sheet(origin, header, rows)
 
 

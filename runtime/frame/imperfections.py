@@ -1,11 +1,10 @@
 """An imperfection changes the unstressed shape, so the frame is drawn again that way."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning, unknown
+from directrix.errors import ModelError, unknown, warn
 from directrix.runtime.frame.bent_axes import bent, bowed
 from directrix.runtime.frame.links import gather_links
 from directrix.runtime.frame.resolved import Frame
@@ -100,10 +99,8 @@ def _bending(frame: Frame, members: Array, place: str) -> Array:
     able = able[frame.kind_of[members]]
     if not able.all():
         member = members[able.argmin()]
-        warnings.warn(
+        warn(
             f"{place}{frame.member_label(member)} stays straight, as theory "
-            f"{frame.theories[frame.kind_of[member]].name!r} cannot carry a bow",
-            ModelWarning,
-            stacklevel=2,
+            f"{frame.theories[frame.kind_of[member]].name!r} cannot carry a bow"
         )
     return members[able]

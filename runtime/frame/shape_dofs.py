@@ -4,13 +4,12 @@ They come in two families that the theory names: out of the section's plane, and
 Members in line share them.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.runtime.frame.layout import IN_LINE, Layout
 from directrix.runtime.frame.member_properties import Properties
 from directrix.runtime.frame.segments import SNAP
@@ -107,11 +106,9 @@ def _continues(layout: Layout, node: int, first: Cut, cut: Cut, stated: bool) ->
     remedy = f"state {cut.theory.families['out_of_plane'].name} under joints"
     if first.walls.mesh is not cut.walls.mesh:
         if not stated:
-            warnings.warn(
+            warn(
                 f"{where} with walls on different mid-lines, so each ends in a diaphragm "
-                f"and is free to warp; {remedy} to say otherwise",
-                ModelWarning,
-                stacklevel=2,
+                f"and is free to warp; {remedy} to say otherwise"
             )
         return False
     if (cosines > IN_LINE).all() or stated:

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
-from directrix.errors import ModelWarning
+from directrix.errors import warn
 from directrix.runtime.frame.inner_nodes import unjoined_nodes
 from directrix.runtime.frame.layout import Layout, Topology
 from directrix.runtime.frame.links import Links
@@ -27,7 +26,7 @@ def warn_of_slips(layout: Layout, links: Links, contents: Contents) -> None:
         *_unused_cases(cases, contents),
         *_upward_gravity(contents),
     ):
-        warnings.warn(text, ModelWarning, stacklevel=4)
+        warn(text)
 
 
 def _stray_nodes(topology: Topology, links: Links) -> Iterator[str]:

@@ -1,10 +1,8 @@
 """Warnings about a state that lies outside what the analysis can vouch for."""
 
-import warnings
-
 import numpy as np
 
-from directrix.errors import ModelWarning, some
+from directrix.errors import some, warn
 from directrix.runtime.nonlinear.correcting import Balanced, Solved
 from directrix.runtime.nonlinear.gauges import axial_strains
 from directrix.runtime.nonlinear.presenting import as_case
@@ -16,7 +14,7 @@ SWING = 0.8  # radians
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=6)
+    warn(message)
 
 
 def warn_of_swing(found: Solved) -> None:

@@ -1,13 +1,12 @@
 """The result of limit analysis."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from directrix.errors import ModelWarning
+from directrix.errors import warn
 from directrix.runtime.frame.resolved import Frame
 from directrix.runtime.numerics.arrays import Array, as_keywords
 from directrix.runtime.numerics.tables import POINTS, Table, Tabulated, scalars
@@ -103,11 +102,9 @@ def collapse(yielding: Yielding) -> Collapse:
         Forces(PlasticField(yielding, found.state, motion.gaps > 0)),
     )
     if not result.ok:
-        warnings.warn(
+        warn(
             f"the bounds on the collapse factor, {lower:.9g} and {upper:.9g}, are "
-            f"certain only to {result.error:.1e}",
-            ModelWarning,
-            stacklevel=3,
+            f"certain only to {result.error:.1e}"
         )
     return result
 

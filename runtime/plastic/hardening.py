@@ -1,10 +1,8 @@
 """The linear hardening of bars, whose plastic strain is spread along them."""
 
-import warnings
-
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.plastic.yielding import Yielding
 
@@ -60,11 +58,9 @@ def _slopes(yielding: Yielding) -> Array:
                 laws, key=repr
             )
             if not strength.bar[members[0]] or profile.theory.hinged.sum() == 0:
-                warnings.warn(
+                warn(
                     f"{label} has a hardening material, but only truss bars harden: "
-                    "its hinges are perfectly plastic",
-                    ModelWarning,
-                    stacklevel=6,
+                    "its hinges are perfectly plastic"
                 )
             elif len(laws) > 1 or profile.taper or fy is None:
                 raise ModelError(

@@ -1,13 +1,12 @@
 """The elastic-plastic path of a structure, event by event."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning, unknown
+from directrix.errors import ModelError, unknown, warn
 from directrix.progress import counted
 from directrix.runtime.kernels.vocabulary import STANDARD
 from directrix.runtime.numerics.arrays import Array, frozen
@@ -257,11 +256,9 @@ def trace(
         if target == np.inf and not journal.tracer.yielded and journal.onward is None:
             raise cannot_collapse(yielding)
         if target == np.inf and found and abs(factor / found.motion.factor - 1) > MEET:
-            warnings.warn(
+            warn(
                 f"the path ends at {factor:.9g}, but limit analysis gives "
-                f"{found.motion.factor:.9g}",
-                ModelWarning,
-                stacklevel=3,
+                f"{found.motion.factor:.9g}"
             )
         if journal.onward is not None and target != np.inf:
             break

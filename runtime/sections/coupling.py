@@ -1,11 +1,10 @@
 """Match a theory to the eight strains of a rigid section that warps."""
 
-import warnings
 from functools import lru_cache
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.generated import section_geometry
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array
@@ -59,7 +58,7 @@ def check_uncoupled(body: Network, name: str, theory: GeneratedTheory) -> None:
     )
     if coupling > STRONG:
         raise ModelError(text)
-    warnings.warn(f"section {name!r}: {text}", ModelWarning, stacklevel=2)
+    warn(f"section {name!r}: {text}")
 
 
 def check_restraint(body: Network, name: str) -> None:
@@ -78,10 +77,8 @@ def check_restraint(body: Network, name: str) -> None:
     allowed = (law[:3, 4:] @ flexibility(law[4:, 4:]) @ law[4:, :3]).diagonal()
     stiffness = np.where(law.diagonal()[:3] > 0, law.diagonal()[:3], np.inf)
     if (excess := ((free - allowed) / (stiffness - free)).max()) > 0.02:
-        warnings.warn(
+        warn(
             f"section {name!r}: its unbalanced walls would shear in a way that the "
             f"coupled law prevents, so it is up to {excess:.0%} too stiff in "
-            "stretching or bending: theory 'anisotropic' lets them shear",
-            ModelWarning,
-            stacklevel=2,
+            "stretching or bending: theory 'anisotropic' lets them shear"
         )

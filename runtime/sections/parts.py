@@ -1,12 +1,11 @@
 """Match the parts of a theory to those of a drawing."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from directrix.errors import ModelWarning
+from directrix.errors import warn
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.sections.body import shown
@@ -52,10 +51,8 @@ def check_centroids(
     gaps = np.abs(stated - drawn) * (np.abs(stated) > 1e-9 * size).any(axis=0)
     if gaps.max() > 1e-3 * size:
         k = gaps.max(axis=1).argmax()
-        warnings.warn(
+        warn(
             f"section {name!r}: its parameters put the centroid of part "
             f"{parts[k]!r} at {shown(stated[k])} from that of {parts[0]!r}, but it is "
-            f"drawn at {shown(drawn[k])}",
-            ModelWarning,
-            stacklevel=2,
+            f"drawn at {shown(drawn[k])}"
         )

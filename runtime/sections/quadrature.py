@@ -1,12 +1,11 @@
 """Integrate over a drawn section whatever a generated theory asks for."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.runtime.kernels.record import GeneratedTheory
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.sections.body import Body, Samples
@@ -51,11 +50,9 @@ class Quadrature:
             if change <= accuracy * size or len(terms) > MOST_POINTS and order > 4:
                 break
         if change > max(1e-6, 1e3 * accuracy * warped) * size:
-            warnings.warn(
+            warn(
                 f"{name} is certain only to {change / size:.0e}, as {integral.integrand} "
-                "is not smooth: split the section into regions where it breaks",
-                ModelWarning,
-                stacklevel=2,
+                "is not smooth: split the section into regions where it breaks"
             )
         return total if abs(total) > max(accuracy, negligible) * size else 0.0
 

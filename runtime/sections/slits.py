@@ -1,11 +1,10 @@
 """Warn of hairline slits, which turn a closed cell into an open one."""
 
-import warnings
 from itertools import combinations
 
 import numpy as np
 
-from directrix.errors import ModelWarning
+from directrix.errors import warn
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.sections.body import shown
 from directrix.runtime.sections.walls.network import Network
@@ -14,12 +13,10 @@ HAIRLINE = 1e-3  # per size of the section
 
 
 def _warn(section: str, slit: str, least: float, remedy: str) -> None:
-    warnings.warn(
+    warn(
         f"section {section!r}: {slit} opens a cell, which takes away most of its "
         f"stiffness in torsion. To close it, {remedy}; if it is meant, draw a gap "
-        f"wider than {least:.2g}",
-        ModelWarning,
-        stacklevel=3,
+        f"wider than {least:.2g}"
     )
 
 

@@ -1,13 +1,12 @@
 """A named material, whose missing constants are refused only when they are needed."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning, unknown
+from directrix.errors import ModelError, unknown, warn
 from directrix.generated import section_continuum, section_plies
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.schema.entries import Material
@@ -98,11 +97,9 @@ class Substance:
             )
         if G is not None and nu is not None and key in ("G", "nu"):
             if abs(2 * G * (1 + nu) / E - 1) > 0.05:
-                warnings.warn(
+                warn(
                     f"material {self.name!r}: G = {G:g} does not follow from E and "
-                    f"nu = {nu:g}; shear uses G as given",
-                    ModelWarning,
-                    stacklevel=2,
+                    f"nu = {nu:g}; shear uses G as given"
                 )
         if (value := getattr(self.material, key)) is not None:
             return value

@@ -1,10 +1,8 @@
 """Linear buckling."""
 
-import warnings
-
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning, some
+from directrix.errors import ModelError, some, warn
 from directrix.runtime.assembly.reduced import Reduced
 from directrix.runtime.assembly.system import System
 from directrix.runtime.frame.resolved import Frame
@@ -61,10 +59,10 @@ def buckle(
     warn_of_point_buckles(scaled, held, modes.values[0])
     if bars:
         message = f"{said_of(bars)}, which the structure's factors do not include"
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message)
     if len(modes.values) < count:
         message = f"the model has only {len(modes.values)} buckling modes"
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message)
     return Buckling(Shapes(modes, unit_peak=True), scaled, held, bars)
 
 
@@ -93,9 +91,7 @@ def _warn_of_ties_that_catch(
     if len(further) and further[0] > 1:
         names = elastic.frame.segments.names(caught)
         then = "" if held else f"; it then buckles at {further[0] * past:.4g}"
-        warnings.warn(
+        warn(
             f"at the factor {factor:.4g} the frame only leans until slack members are "
-            f"taut, such as {some('member', names, 3)}{then}",
-            ModelWarning,
-            stacklevel=4,
+            f"taut, such as {some('member', names, 3)}{then}"
         )

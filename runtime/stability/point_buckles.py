@@ -5,12 +5,11 @@ Such a mode is arbitrarily short. So a mesh finds it only where the forces are l
 misses it at a sharp peak, as at the end of a member or beside a point load.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from directrix.errors import InstabilityError, ModelWarning
+from directrix.errors import InstabilityError, warn
 from directrix.runtime.elements.prestress import Prestress
 from directrix.runtime.elements.ritz import FiniteElements
 from directrix.runtime.numerics.arrays import Array
@@ -40,7 +39,7 @@ def warn_of_point_buckles(
 ) -> None:
     if found := point_buckle(scaled, constant, (1 - NOTABLE) * lowest):
         message = f"{found}: this mode is too local to be among the factors"
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(message)
 
 
 def check_points(loaded: Preload) -> None:

@@ -1,12 +1,11 @@
 """An eigenproblem of a frame, refined inside its members until it has converged."""
 
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 
-from directrix.errors import InstabilityError, ModelError, ModelWarning
+from directrix.errors import InstabilityError, ModelError, warn
 from directrix.runtime.assembly.gridded import Grids
 from directrix.runtime.assembly.pencil import FramePencil, Space, Stiffness
 from directrix.runtime.assembly.reduced import Reduced
@@ -200,12 +199,10 @@ class Problem(ABC):
             beams = (m for m in self.meshes if isinstance(m, CellMesh) and not m.fixed)
             cells = max((mesh.counts.max() for mesh in beams), default=0)
             if not rounds_left or np.isfinite(change) and cells > 59 + 4 * count:
-                warnings.warn(
+                warn(
                     f"the eigenvalues still changed by {change / values.max():.0e} in the last "
                     "refinement: the mode is local, as when a member buckles in pure shear "
-                    "or in torsion with no warping stiffness",
-                    ModelWarning,
-                    stacklevel=2,
+                    "or in torsion with no warping stiffness"
                 )
                 break
             before = values

@@ -1,13 +1,17 @@
 """Equilibrium on the displaced structure, for each case and combination on its own."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from directrix.errors import InstabilityError, MechanismError, ModelError, ModelWarning
+from directrix.errors import (
+    InstabilityError,
+    MechanismError,
+    ModelError,
+    warn,
+)
 from directrix.progress import counted
 from directrix.runtime.assembly.link_forces import with_turned_links
 from directrix.runtime.assembly.reduced import DOUBTFUL, SINGULAR, Reduced
@@ -126,7 +130,7 @@ def _settle(
         check_points(found)
     if bars := bar_factors(found, below=1.0):
         message = f"case {name!r}: {said_of(bars)}, but is taken to stay straight"
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(message)
     return found.case, sections
 
 

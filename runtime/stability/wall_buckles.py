@@ -1,12 +1,11 @@
 """Warn where thin walls would buckle before a frame of rigid sections does."""
 
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.runtime.kernels.vocabulary import MODE_KINDS, STANDARD
 from directrix.runtime.numerics.arrays import Array
 from directrix.runtime.numerics.motions import carry
@@ -60,10 +59,8 @@ def warn_of_wall_buckles(
             if own
             else "under the constant load"
         )
-        warnings.warn(
-            f"{frame.member_label(member)}: its walls have a {kind} {when}; {remedy(frame)}",
-            ModelWarning,
-            stacklevel=4,
+        warn(
+            f"{frame.member_label(member)}: its walls have a {kind} {when}; {remedy(frame)}"
         )
 
 

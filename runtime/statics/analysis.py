@@ -1,11 +1,10 @@
 """First-order static analysis."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning, refuse, unknown
+from directrix.errors import ModelError, refuse, unknown, warn
 from directrix.progress import counted
 from directrix.runtime.assembly.link_forces import link_forces
 from directrix.runtime.assembly.reduced import Reduced
@@ -27,7 +26,7 @@ from directrix.runtime.statics.results import Result
 def solve(frame: Frame, names: Sequence[str] | None) -> Result:
     if frame.imperfections:
         message = "imperfections act only in a second-order analysis"
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn(message)
     reduced = Reduced(System(frame))
     return result_of(solve_cases(reduced, chosen_cases(frame, names)), reduced)
 

@@ -1,12 +1,11 @@
 """Warn where thin walls would not keep the shape that a theory gives them."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 
-from directrix.errors import ModelError, ModelWarning
+from directrix.errors import ModelError, warn
 from directrix.generated import section_strip
 from directrix.runtime.assembly.solution import Case
 from directrix.runtime.elements.group import Group
@@ -72,10 +71,8 @@ def warn_of_thin_walls(cases: dict[str, Case]) -> None:
                 if excess < 1
                 else "more than twofold"
             )
-            warnings.warn(
-                f"{frame.member_label(member)}, case {case!r}: {effect} {size}; {remedy(frame)}",
-                ModelWarning,
-                stacklevel=5,
+            warn(
+                f"{frame.member_label(member)}, case {case!r}: {effect} {size}; {remedy(frame)}"
             )
 
 

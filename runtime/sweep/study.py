@@ -1,6 +1,5 @@
 """Solve many variants of one model, in this process or on an executor."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import suppress
@@ -11,7 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from directrix.errors import ModelError, ModelWarning, keeping_warnings, refuse, unknown
+from directrix.errors import (
+    ModelError,
+    keeping_warnings,
+    refuse,
+    unknown,
+    warn,
+)
 from directrix.progress import watching
 from directrix.runtime.frame.resolved import resolve
 from directrix.runtime.kernels.vocabulary import FORCES, PLANE, STANDARD
@@ -186,7 +191,7 @@ def sweep(
         if len(failed) == len(every):
             raise ModelError(f"every variant failed; the first with {message}")
         message = f"{len(failed)} of {len(every)} variants failed; variant {row} with {message}"
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(message)
     ok = frozen(~np.isin(np.arange(len(every)), list(failed)))
     return Sweep(nodes, members, ok, MappingProxyType(failed), arrays)
 
@@ -226,7 +231,7 @@ def _outcomes(
                 fault = f"{type(error).__name__}: {error}"
                 outcome, said = ([], dict.fromkeys(range(len(parts[start])), fault)), []
             for text in said:
-                warnings.warn(text, ModelWarning, stacklevel=1)
+                warn(text)
             yield start, outcome
     finally:
         for future in futures:

@@ -1,12 +1,11 @@
 """Free vibration: (K + G(prestress)) x = ω² M x."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from directrix.errors import ModelError, ModelWarning, unknown
+from directrix.errors import ModelError, unknown, warn
 from directrix.runtime.assembly.nodal_masses import (
     nodal_mass,
     weighing,
@@ -67,16 +66,12 @@ def modes(
     if not len(found.values):
         raise ModelError("no mass can move: the supports hold all of it")
     for node, field in problem.held:
-        warnings.warn(
+        warn(
             f"nothing stiffens node {node!r} in {field}, so it is taken as held and its "
-            "zero frequency is left out; support it that way",
-            ModelWarning,
-            stacklevel=3,
+            "zero frequency is left out; support it that way"
         )
     if len(found.values) < count:
-        warnings.warn(
-            f"the model has only {len(found.values)} modes", ModelWarning, stacklevel=3
-        )
+        warn(f"the model has only {len(found.values)} modes")
     return Vibration(
         Shapes(found, unit_peak=False), found.vectors.T @ problem.inertia, problem.total
     )
