@@ -61,6 +61,19 @@ def test_a_train_as_long_as_its_path():
     assert (found.reaction("A").fy.max, found.reaction("A").mz.max) == close((20, 30))
 
 
+@pytest.mark.parametrize("path", [["AB", "BC"], ["BC", "AB"]])
+def test_the_worst_loads_leave_out_an_axle_that_is_about_to_step_on(path):
+    """The heavy axle gets only to 4.5 before a light one steps on the overhang BC."""
+    nodes = {"A": (0, 0), "B": (10, 0), "C": (14, 0)}
+    m = frame(nodes, "AB BC", {"A": "pinned", "B": "uy"})
+    found = m.moving_load(path, [[0, 100], [9.5, 50], [-9.5, 50]])
+    worst = found.member("AB").at(4).Mz
+    assert worst["max"] == close(100 * 4 * (10 - 4.5) / 10)
+    for load in found.loads(worst, "max"):
+        m.load(**load)
+    assert m.solve().member("AB").at(4).Mz == close(worst["max"], 1e-8)
+
+
 def test_patterns_on_three_spans():
     """The coefficients of tables for continuous beams: 0.10125, 7/60, 1.2 and 0.075."""
     m, path = spans(3)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from directrix.runtime.frame.segments import SNAP
 from directrix.runtime.moving.traffic import Traffic
 from directrix.runtime.numerics.arrays import Array, in_chunks
 from directrix.runtime.numerics.piecewise import (
@@ -15,6 +16,7 @@ from directrix.runtime.numerics.piecewise import (
     turning_points,
 )
 
+CLEAR = 1.5 * SNAP  # of the path: an axle so far past its end has left it
 SLIVER = 1e-11  # of the path: a shorter stretch is round-off
 AT_ONCE = 1_000_000  # values, which bounds the memory
 
@@ -91,10 +93,11 @@ class UnitEffects:
             reached = np.flatnonzero(signed >= (top - tie)[line[stretch]])
             best = reached[np.searchsorted(reached, starts)]
             j = stretch[best]
-            where = (
-                self._tidy(first[j] + size[j] * places.ravel()[best]),
-                1.0 - 2 * way[j],
-            )
+            front = self._tidy(first[j] + size[j] * places.ravel()[best])
+            travel = np.array([front, first[j] + size[j] / 2])[..., None]
+            jump = self._stepping_on(*(travel - behind[way[j]])) @ traffic.forces
+            back = np.sign(travel[1, :, 0] - front) * (np.abs(jump) > 1e3 * tie)
+            where = (front + back * CLEAR * length, 1.0 - 2 * way[j])
             found[0, :, side] = values[best] * (top > tie) + 0.0
             found[1:, :, side] = np.where(top > tie, where, np.nan)
         return Placed(*found)
@@ -144,6 +147,14 @@ class UnitEffects:
             )
             found.append(tuple(pairs))
         return found
+
+    def _stepping_on(self, x: Array, nearby: Array) -> Array:
+        """(lines, axles): the unit effects of those that are on an end of the path at x,
+        but off it `nearby`."""
+        length, terms = self.breaks[0, -1], self.terms
+        there, away = (np.abs(each / length - 0.5) - 0.5 for each in (x, nearby))
+        ends = np.where(x < length / 2, terms[:, 0, :1], terms[:, -1].sum(1)[:, None])
+        return ends * ((there <= SNAP) & (away >= SLIVER / 4))
 
     def _tidy(self, x: Array) -> Array:
         """Positions, as round numbers where they miss one only by a sliver."""
