@@ -101,7 +101,9 @@ def test_one_isotropic_material_gives_timoshenkos_member(axis):
         m.load(member="AB", qy=-0.1, point=[40, 10])
         second = m.solve(second_order=True)
         stress = second.member("AB").stress(300)
-        found = [second.displacements()[1], m.modes(2).frequencies, m.buckle().factors]
+        with pytest.warns(dx.ModelWarning, match="pure torsion"):  # at the clamp
+            factors = m.buckle().factors
+        found = [second.displacements()[1], m.modes(2).frequencies, factors]
         return [
             *found,
             stress.sigma,
