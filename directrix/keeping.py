@@ -1,16 +1,18 @@
-"""Make the analyses of a model show their progress, and their results keep the warnings."""
+"""What wraps the analyses of a model: their progress, their threads and their warnings."""
 
 from collections.abc import Callable
 from functools import wraps
 from inspect import isfunction
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from directrix.errors import ModelError, keeping_warnings
 from directrix.progress import watching
 from directrix.runtime.numerics.caveats import Caveated, attach
+from directrix.runtime.numerics.threads import threads_for_members
 from directrix.runtime.schema.builder import Builder, contents_of
 
 Analyses = TypeVar("Analyses", bound=type[Builder])
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def results_keep_warnings(cls: Analyses) -> Analyses:
@@ -19,6 +21,17 @@ def results_keep_warnings(cls: Analyses) -> Analyses:
         if isfunction(method) and not name.startswith("_"):
             setattr(cls, name, _watched(method))
     return cls
+
+
+def with_threads_to_suit(method: Method) -> Method:
+    """For an analysis by sparse matrices."""
+
+    @wraps(method)
+    def limited(model: Builder, /, *arguments: Any, **options: Any) -> Any:
+        with threads_for_members(len(contents_of(model).members)):
+            return method(model, *arguments, **options)
+
+    return cast(Method, limited)
 
 
 def _watched(method: Callable[..., Any]) -> Callable[..., Any]:

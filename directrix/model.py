@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from directrix.errors import ModelError, keeping_warnings, unknown
-from directrix.keeping import results_keep_warnings
+from directrix.keeping import results_keep_warnings, with_threads_to_suit
 from directrix.keywords import Keywords
 from directrix.progress import watched
 from directrix.runtime.files import document, formats, reading
@@ -87,6 +87,7 @@ class Model(Keywords):
 
         return Matrices(System(self._frame(backend)))
 
+    @with_threads_to_suit
     def solve(
         self,
         second_order: bool = False,
@@ -156,6 +157,7 @@ class Model(Keywords):
         frame = self._admitted(backend)
         return trace(frame, case, constant, to, until, branch, step, progress)
 
+    @with_threads_to_suit
     def buckle(
         self,
         count: int = 1,
@@ -190,6 +192,7 @@ class Model(Keywords):
         drawn = self._drawn(section, material)
         return signature_curve(drawn, lengths, N=N, My=My, Mz=Mz, tolerance=tolerance)
 
+    @with_threads_to_suit
     def modes(
         self,
         count: int = 6,

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from helpers import EI, ROOT, assert_same, beam, close, frame
 from randomised import random_frame
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import directrix as dx
 from directrix.runtime.numerics import backends, factor
@@ -138,3 +139,18 @@ def test_compiled_kernels_are_cached_when_the_installation_is_read_only(tmp_path
         for _ in range(2)
     ]
     assert list(map(int, hits)) == [0, 1]
+
+
+def test_a_large_solve_limits_the_threads_of_blas_and_restores_them(monkeypatch):
+    def counts():
+        return {p["num_threads"] for p in threadpool_info() if p["user_api"] == "blas"}
+
+    seen, definite = [], factor._definite
+    monkeypatch.setattr(
+        factor, "_definite", lambda matrix: seen.append(counts()) or definite(matrix)
+    )
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        continuous_beam(4).solve()
+        continuous_beam(600).solve()
+        assert seen == [before, {1}] and counts() == before

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -16,6 +16,7 @@ SMALL = (
     400  # rows of a dense matrix, below which waking threads costs more than it saves
 )
 SHARE = 10_000  # rows of a compiled kernel that are worth a further thread
+MANY = 500  # members
 _LIMITING = Lock()
 
 
@@ -52,6 +53,12 @@ def threads_for(rows: int) -> Iterator[None]:
             yield
     finally:
         _LIMITING.release()
+
+
+def threads_for_members(count: int) -> AbstractContextManager[None]:
+    """The dense work of a large frame comes in small pieces. BLAS's threads gain nothing
+    on those, and spin between them on the cores that the sparse solver needs."""
+    return threads_for(0) if count >= MANY else nullcontext()
 
 
 @cache

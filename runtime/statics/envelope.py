@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from directrix.progress import methods_watched, watched
 from directrix.runtime.numerics.arrays import Array, frozen
 from directrix.runtime.numerics.tables import Row, Table, Tabulated
+from directrix.runtime.numerics.threads import threads_for_members
 from directrix.runtime.numerics.values import Bound, ExtremeBound, Values
 from directrix.runtime.statics.case_fields import extremes_in_batches
 from directrix.runtime.statics.displaced import OnFrame, supported
@@ -51,7 +52,8 @@ class Envelope(OnFrame, Tabulated):
     def extremes(self, quantity: str) -> ExtremeBound:
         """The bounds of one quantity along every member, as arrays over the members."""
         if quantity not in self._extremes:
-            self._extremes[quantity] = self._worst(quantity)
+            with threads_for_members(len(self.frame.members)):
+                self._extremes[quantity] = self._worst(quantity)
         return self._extremes[quantity]
 
     def _worst(self, quantity: str) -> ExtremeBound:
