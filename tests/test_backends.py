@@ -13,7 +13,7 @@ from second_route import seeds
 
 import directrix as dx
 from directrix.generated import span_collocation as dense
-from directrix.runtime.elements import collocated, sweeps
+from directrix.runtime.elements import collocated, compiled_collocation
 from directrix.runtime.numerics import backends
 from directrix.runtime.numerics.backends import LOAD, START, Policy, Twin, either
 
@@ -199,4 +199,4 @@ def test_marching_solves_the_equations_of_collocation(seed, backend):
         for marching in ((far, short, backend), None)
     )
     assert_same(found[:-1], expected[:-1], 1e-11)
-    assert sweeps.POINTS == dense.POINTS
+    assert compiled_collocation.POINTS == dense.POINTS

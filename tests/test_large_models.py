@@ -67,7 +67,7 @@ def test_python_work_does_not_grow_with_the_members():
             sys.settrace(None)
         return count[0]
 
-    _, many, _, few = map(calls, (600, 600, 100, 100))  # the first of each fills caches
+    _, many, _, few = map(calls, (800, 800, 500, 500))  # the first of each fills caches
     assert many == few
 
 

@@ -27,7 +27,7 @@ from directrix.runtime.numerics.piecewise import through
 BACK = legendre.legvander(2 * T - 1, POINTS) @ legendre.legint(TO_LEGENDRE, lbnd=1) / 2
 # The most terms; and a term, per the first, at which the series ends and at which it fails.
 LIMITS = (40, 1e-16, 1e3)
-SWEEPS = Twin("collocation", Path(__file__).with_name("sweeps.py"), 2e9)
+SWEEPS = Twin("collocation", Path(__file__).with_name("compiled_collocation.py"), 2e9)
 
 
 def mixed_forms(
@@ -106,7 +106,7 @@ def _marched(
         return which[:0], np.zeros((order, columns, POINTS, 0)), np.zeros((0, order))
 
     def compiled() -> tuple[Array, Array, Array]:
-        from directrix.runtime.elements.sweeps import swept
+        from directrix.runtime.elements.compiled_collocation import swept
 
         return _scaled(swept, *given)
 
