@@ -9,7 +9,7 @@ from scipy import sparse
 from directrix.runtime.assembly.reduced import SINGULAR, Reduced
 from directrix.runtime.elements.batch import Batch
 from directrix.runtime.numerics.arrays import Array
-from directrix.runtime.numerics.compressed import gather, scatter
+from directrix.runtime.numerics.compressed import gather, scaled_part, scatter
 from directrix.runtime.numerics.factor import Factor, softest_mode
 
 
@@ -161,9 +161,7 @@ class Stiffness:
         added = space.back @ total @ space.basis
         sizes = np.abs(space.reduced.matrix.diagonal()) + np.abs(added.diagonal())
         scale = 1 / np.sqrt(np.where(sizes > 0, sizes, 1))
-        matrix = sparse.csr_array(space.reduced.matrix + added)
-        matrix.data *= scale[matrix.indices]
-        matrix.data *= np.repeat(scale, np.diff(matrix.indptr))
+        matrix = scaled_part(sparse.csr_array(space.reduced.matrix + added), scale)
         return scale, matrix, space.reduced.factorise(matrix)
 
 

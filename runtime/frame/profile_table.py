@@ -57,17 +57,14 @@ class ProfileTable(Sequence[Profile]):
         self.tapered = np.zeros(len(self), dtype=bool)
         self.has_drawings = False
         for listed, columns in self._grouped(together):
-            rows = np.array(listed)
+            row, rows = listed[0], np.array(listed)
             try:
-                profile = (
-                    self._of_constants(listed[0], columns)
-                    if columns
-                    else self._made.setdefault(
-                        listed[0], self._any(listed[0], contents)
-                    )
-                )
+                if columns:
+                    profile = self._of_constants(row, columns)
+                else:
+                    profile = self._made[row] = self._any(row, contents)
             except ModelError as error:
-                label = layout.member_label(self.first[rows[0]])
+                label = layout.member_label(self.first[row])
                 raise ModelError(f"{label}: {error}") from None
             self.stack_of[rows] = len(self.stacks)
             self.stacks.append(ProfileStack(profile, rows))
